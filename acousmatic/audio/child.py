@@ -18,7 +18,7 @@ Serve = Callable[["SimpleQueue[Any]", Send], None]
 
 _GRACE_SECONDS = 2.5
 _START = "import sys; sys.path[:] = sys.argv[1:]; from acousmatic.audio.child import main; main()"
-# Idle threads of the linear algebra library spin, and would compete with the audio callback.
+# Idle threads of the linear algebra library spin, and would compete with the audio thread.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 

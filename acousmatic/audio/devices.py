@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.child import Child, Send
 from acousmatic.audio.events import Output
-from acousmatic.audio.portaudio import Device, open_stream, query_devices, release
+from acousmatic.audio.portaudio import Device, choose_output, open_stream, query_devices, release
 from acousmatic.errors import UserError
 
 Answer = TypeVar("Answer")
@@ -29,7 +29,7 @@ def probe_output(booth: Booth) -> Output:
 
 
 def _open_and_close(booth: Booth) -> Output:
-    stream, output = open_stream(booth, callback=lambda *_: None)
+    stream, output = open_stream(choose_output(booth))
     stream.close()
     return output
 

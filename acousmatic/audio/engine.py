@@ -1,6 +1,5 @@
 """The player's child process. It keeps one stream open and feeds it silence between sounds."""
 
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,7 +16,7 @@ from acousmatic.audio.clip import BLOCK_FRAMES, amplitude
 from acousmatic.audio.events import Ended, Event, Fault, Finished, Levels, Opened, Prepared, Started
 from acousmatic.audio.noise import Noise
 from acousmatic.audio.playhead import Playhead, Programme
-from acousmatic.audio.portaudio import open_stream, release
+from acousmatic.audio.portaudio import choose_output, open_stream, release
 from acousmatic.audio.render import Samples, Sound, measure, render_blocks, require_headroom
 from acousmatic.errors import UserError
 
@@ -26,8 +25,8 @@ DEVICE_LOST = Fault("device_lost", "The audio device has stopped. Check its cabl
 _SILENCE_SECONDS = 1.2
 _FIRST_CALLBACK_SECONDS = 10.0
 _REPORT_SECONDS = 0.05
-_HEAD_START_SECONDS = 0.5
-_REST_FRACTION = 0.15
+# A stream that cannot be closed may wake up, so its ring stays for as long as the process does.
+_RINGS: list[object] = []
 
 
 @dataclass(frozen=True)
@@ -46,8 +45,6 @@ class Play:
 
 def serve(inbox: "SimpleQueue[Any]", send: Send) -> None:
     """Takes a Booth, then any of Booth, Prepare and Play. Sends (play number or None, event)."""
-    # The audio callback needs the interpreter promptly, even while a sound is being decoded.
-    sys.setswitchinterval(0.0005)
     try:
         if booth := inbox.get():
             _Engine(booth, send).run(inbox)
@@ -60,16 +57,19 @@ def serve(inbox: "SimpleQueue[Any]", send: Send) -> None:
 
 class _Engine:
     def __init__(self, booth: Booth, send: Send) -> None:
+        from acousmatic.audio.ring import Ring  # loads numba, which the parent is spared
+
         self._booth = booth
         self._send = send
         self._reports: SimpleQueue[tuple[int | None, Event]] = SimpleQueue()
-        self._stream, self._output = open_stream(booth, callback=self._callback)
+        choice = choose_output(booth)
+        self._ring = Ring(choice.rate, choice.channels)
+        _RINGS.append(self._ring)
+        self._ring.set_level(amplitude(booth.level_db))
+        self._stream, self._output = open_stream(choice, (self._ring.callback, self._ring.address))
         self._rate = self._output.rate
-        self._playhead = Playhead(
-            self._rate, self._stream.channels, self._stream.latency, self._report
-        )
-        self._playhead.level = amplitude(booth.level_db)
-        # Loading the libraries holds the interpreter, so it is done before the callbacks begin.
+        self._playhead = Playhead(self._ring, self._rate, self._stream.latency, self._report)
+        # Loading the libraries takes seconds, which the first play should not have to wait for.
         measure(Noise(0.1), Booth(rig="stereo"), self._rate)
 
     def run(self, inbox: "SimpleQueue[Any]") -> None:
@@ -81,26 +81,24 @@ class _Engine:
                 if (command := inbox.get(timeout=0.005)) is None:
                     break
                 self._obey(command)
+            self._playhead.advance()
             while not self._reports.empty():
                 self._send(self._reports.get())
             now = time.monotonic()
-            if self._playhead.frames != frames:
-                frames, deadline = self._playhead.frames, now + _SILENCE_SECONDS
+            if self._ring.clock != frames:
+                frames, deadline = self._ring.clock, now + _SILENCE_SECONDS
             elif now > deadline:
                 self._send((None, DEVICE_LOST))
                 return  # without closing the stream, which would hang
             if now - reported > _REPORT_SECONDS:
                 # These also tell the parent that we are alive.
-                self._send((None, Levels(self._playhead.take_peaks())))
+                self._send((None, Levels(self._ring.take_peaks())))
                 reported = now
-        self._playhead.requested = None
-        if self._playhead.sounding:
+        if self._playhead.playing:
+            self._playhead.play(None)
             time.sleep(0.2)  # for the fade to leave the device
         self._stream.close()
         release()
-
-    def _callback(self, out: Samples, _frames: int, _time: object, status: Any) -> None:
-        self._playhead.fill(out, status.output_underflow)
 
     def _report(self, number: int | None, event: Event) -> None:
         self._reports.put((number, event))
@@ -108,14 +106,12 @@ class _Engine:
     def _obey(self, command: Booth | Prepare | Play) -> None:
         if isinstance(command, Booth):
             self._booth = command
-            self._playhead.level = amplitude(command.level_db)
+            self._ring.set_level(amplitude(command.level_db))
         elif isinstance(command, Prepare):
             Thread(target=self._prepare, args=(command, self._booth), daemon=True).start()
         else:
-            if self._playhead.requested:
-                self._playhead.requested.over = True
             programme = Programme(command.number) if command.sounds else None
-            self._playhead.requested = programme
+            self._playhead.play(programme)
             if programme:
                 arguments = (programme, command, self._booth)
                 Thread(target=self._feed, args=arguments, daemon=True).start()
@@ -128,7 +124,6 @@ class _Engine:
         self._report(None, Prepared())
 
     def _feed(self, programme: Programme, play: Play, booth: Booth) -> None:
-        frames = 0
         for item in self._items(play, booth):
             while not programme.over:
                 with suppress(Full):
@@ -136,15 +131,6 @@ class _Engine:
                     break
             else:
                 return
-            length = len(item) if isinstance(item, np.ndarray) else 0
-            frames += length
-            if frames > _HEAD_START_SECONDS * self._rate or programme.items.full():
-                programme.ready = True
-            if programme.ready:
-                # A thread that works without a break is suspended on a busy machine, and if it
-                # holds the interpreter just then, the callback misses its turn.
-                time.sleep(_REST_FRACTION * length / self._rate)
-        programme.ready = True
 
     def _items(self, play: Play, booth: Booth) -> Iterator[Samples | Event]:
         gap = round(play.gap_seconds * self._rate)

@@ -5,6 +5,8 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
+from cffi import FFI
+
 from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.events import Output
 from acousmatic.errors import UserError
@@ -26,6 +28,16 @@ class Device:
 
     def __str__(self) -> str:
         return f"{self.name}: {self.channels} channel{'s' * (self.channels > 1)}, {self.rate} Hz"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A device by PortAudio's number for it, and how it is to be opened."""
+
+    number: int
+    device: Device
+    channels: int
+    rate: int
 
 
 def query_devices() -> dict[int, Device]:
@@ -72,25 +84,39 @@ def require_channels(device: Device, booth: Booth) -> None:
         )
 
 
-def open_stream(booth: Booth, **options: Any) -> tuple[Any, Output]:
-    """A sounddevice.OutputStream with the booth's channels, not yet started."""
-    portaudio, devices = _sounddevice(), query_devices()
+def choose_output(booth: Booth) -> Choice:
+    devices = query_devices()
     device = choose_device(list(devices.values()), booth.device)
     require_channels(device, booth)
-    rate = booth.rate or device.rate
+    number = next(number for number, other in devices.items() if other is device)
+    # Some systems send a stream of one channel to both sides.
+    channels = max(booth.channels, min(2, device.channels))
+    return Choice(number, device, channels, booth.rate or device.rate)
+
+
+def open_stream(choice: Choice, source: tuple[int, int] | None = None) -> tuple[Any, Output]:
+    """A stream, not yet started. `source` is the address of a C callback and that of its data."""
+    portaudio, device = _sounddevice(), choice.device
+    if source:
+        callback, userdata = (FFI().cast("void *", address) for address in source)
+        options = {"callback": callback, "userdata": userdata}
+    else:
+        # Not every host API can open a stream that has no callback.
+        options = {"callback": lambda *_: None, "wrap_callback": "buffer"}
     try:
-        stream = portaudio.OutputStream(
-            device=next(number for number, other in devices.items() if other is device),
-            samplerate=rate,
-            # Some systems send a stream of one channel to both sides.
-            channels=max(booth.channels, min(2, device.channels)),
+        # Despite its name, this is the class that sounddevice documents for C callbacks.
+        stream = portaudio._StreamBase(
+            "output",
+            device=choice.number,
+            samplerate=choice.rate,
+            channels=choice.channels,
             dtype="float32",
             latency=_LATENCY_SECONDS,
             **options,
         )
     except portaudio.PortAudioError as error:
         raise UserError(
-            f"{device.name} cannot be opened with {booth.channels} channels at {rate} Hz "
+            f"{device.name} cannot be opened with {choice.channels} channels at {choice.rate} Hz "
             f"({error.args[0]}). Close other programs that use it, or choose another device or "
             "sample rate in the Audio tab."
         ) from error

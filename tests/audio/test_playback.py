@@ -7,7 +7,7 @@ import pytest
 
 from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.clip import Clip
-from acousmatic.audio.events import Ended, Finished, Opened, Started
+from acousmatic.audio.events import Ended, Finished, Opened, Prepared, Started
 from acousmatic.audio.layout import PRESETS
 from acousmatic.audio.loudness import clip_loudness, loudness
 from acousmatic.audio.noise import Noise
@@ -17,6 +17,7 @@ from acousmatic.audio.render import render
 from acousmatic.stimuli.library import load_stimuli, render_stimuli, write_default_recipe
 from tests.support.audio import (
     RATE,
+    InterpreterHog,
     encoded,
     events_until,
     noise,
@@ -116,10 +117,23 @@ def test_playback_is_the_offline_render_and_nothing_else(player, recorder, dome,
 
 
 def test_a_sound_longer_than_the_buffer_arrives_whole(player, recorder, dome, tmp_path):
-    # At 192 kHz the file's blocks are short, so the queue of blocks is refilled several times.
-    clip = write_clip(tmp_path / "long.wav", noise(2, rate=192000), "mono", 192000)
+    # At 192 kHz the file's blocks are short, so their queue is refilled as well as the ring.
+    clip = write_clip(tmp_path / "long.wav", noise(4, rate=192000), "mono", 192000)
     _, recording = play_through(player, recorder, [clip])
     assert find_sound(recording, render(clip, dome, RATE)) is not None
+
+
+def test_sound_goes_on_while_the_interpreter_is_held(player, recorder, dome):
+    for _ in range(5):  # a busy machine may truly underflow
+        recorder.clear()
+        player.play([Noise(2)])
+        events_until(player, lambda events: events or not player.playing)
+        player._child.send(InterpreterHog())
+        events = events_until(player, lambda events: Prepared() in events and not player.playing)
+        if Finished() in events:
+            break
+    assert Finished() in events
+    assert find_sound(recorder.recording(), render(Noise(2), dome, RATE)) is not None
 
 
 def test_a_new_level_is_heard_at_once(player, recorder, dome, pair):

@@ -1,5 +1,6 @@
 """Signals, clips and a driver for the tests of decoding and playback."""
 
+import ctypes
 import time
 
 import numpy as np
@@ -7,6 +8,7 @@ import soundfile
 
 from acousmatic.audio.ambisonics import harmonics, unit_vectors
 from acousmatic.audio.clip import Clip
+from acousmatic.audio.engine import Prepare
 from acousmatic.audio.events import Fault, Levels
 from tests.support.jack import wait_until
 
@@ -56,6 +58,18 @@ def play_through(player, recorder, sounds, gap_seconds=0.0):
             break
         time.sleep(0.5)
     return events, recorder.recording()
+
+
+class InterpreterHog:
+    """Sent to the player's process, it keeps every Python thread there waiting for a second."""
+
+    def __reduce__(self):
+        return _hold_interpreter, ()
+
+
+def _hold_interpreter():
+    ctypes.PyDLL(None).sleep(1)
+    return Prepare(())
 
 
 def wait_for_frames(recorder, frames):
