@@ -8,6 +8,7 @@ from acousmatic.audio.booth import Booth
 from acousmatic.audio.clip import Clip, amplitude, clip_info
 from acousmatic.audio.render import measure, render_blocks
 from acousmatic.errors import UserError
+from acousmatic.files.drafts import replacing
 
 _HIGHEST_PEAK_DB = -0.1
 _LARGEST_WAV_BYTES = 2**32 - 2**24
@@ -35,20 +36,18 @@ def _export(clip: Clip, booth: Booth, path: Path) -> float:
         raise UserError(f"{path.name} is the stimulus itself. Export under another name.")
     gain_db = min(0.0, _HIGHEST_PEAK_DB - measure(clip, booth, info.rate).peak_db)
     container = "WAV" if 3 * info.frames * booth.channels < _LARGEST_WAV_BYTES else "RF64"
-    partial = path.with_name(f"{path.name}.partial")
     try:
-        with soundfile.SoundFile(
-            partial, "w", info.rate, booth.channels, "PCM_24", format=container
-        ) as file:
+        with (
+            replacing(path) as draft,
+            soundfile.SoundFile(
+                draft, "w", info.rate, booth.channels, "PCM_24", format=container
+            ) as file,
+        ):
             for block in render_blocks(clip, booth, info.rate):
                 file.write(block * amplitude(gain_db))
-        partial.replace(path)
     except (OSError, soundfile.SoundFileError) as error:
         raise UserError(
             f"{path.name} could not be written. Check that {path.parent} exists, may be written "
             "to and has room."
         ) from error
-    finally:
-        if partial.exists():
-            partial.unlink()
     return gain_db

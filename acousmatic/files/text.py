@@ -5,12 +5,11 @@ import os
 import re
 import shutil
 import stat
-import uuid
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from acousmatic.errors import UserError
+from acousmatic.files.drafts import replacing
 from acousmatic.files.questions import Ambiguity, Way, quoted, way
 
 MAX_BYTES = 250_000_000
@@ -103,21 +102,17 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
 
 def write_atomically(path: Path, data: bytes | str) -> None:
     """Replace the file in one step, so that a crash or a full disk leaves the old one intact."""
-    draft = path.parent / f".{uuid.uuid4().hex}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
-            file.write(data.encode("utf-8") if isinstance(data, str) else data)
-            file.flush()
-            os.fsync(file.fileno())
-        if path.is_file():
-            shutil.copymode(path, draft)
-        draft.replace(path)
+        with replacing(path) as draft:
+            with draft.open("xb") as file:
+                file.write(data.encode("utf-8") if isinstance(data, str) else data)
+                file.flush()
+                os.fsync(file.fileno())
+            if path.is_file():
+                shutil.copymode(path, draft)
     except OSError as error:
         raise UserError(f"{path} cannot be written: {error.strerror}.") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

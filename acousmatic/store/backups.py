@@ -1,13 +1,12 @@
 """Copies of the database in sessions/backups/, made through SQLite's backup API."""
 
-import os
 import re
 import sqlite3
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from acousmatic.files.drafts import replacing
 from acousmatic.store.database import Database
 from acousmatic.study.folder import Study
 from acousmatic.study.recording import StorageError
@@ -63,19 +62,14 @@ def next_path(folder: Path, occasion: str, suffix: str) -> Path:
 
 def copy_database(database: Database, path: Path) -> None:
     """The copy appears under its name whole or not at all."""
-    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(exist_ok=True)
-        with database.reading() as source:
+        with replacing(path) as draft, database.reading() as source:
             # Take the read lock first: backup() would wait for ever on a locked source.
             source.execute("SELECT 1 FROM sqlite_master").fetchone()
-            _write_copy(source, Database(partial))
-        partial.replace(path)
+            _write_copy(source, Database(draft))
     except OSError as error:
         raise StorageError(f"{path.parent} cannot be written to: {error.strerror}.") from error
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 def _write_copy(source: sqlite3.Connection, copy: Database) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from acousmatic.errors import UserError
+from acousmatic.files.drafts import DRAFT_PATTERN
 from acousmatic.store.backups import back_up, backups_folder, list_backups
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.identity import exported_uid
@@ -106,7 +107,7 @@ def _clean_backups(folder: Path, uids: Collection[str], erasure: Erasure) -> Non
         except DamagedDatabase:
             path.unlink()
             erasure.unreadable_deleted.append(path)
-    for pattern in ("*.damaged", "*.partial", "*-journal"):
+    for pattern in ("*.damaged", DRAFT_PATTERN, "*-journal"):
         for path in sorted(folder.glob(pattern)):
             path.unlink()
             erasure.unreadable_deleted.append(path)
@@ -115,8 +116,7 @@ def _clean_backups(folder: Path, uids: Collection[str], erasure: Erasure) -> Non
 def _delete_fits(study: Study, codes: set[str], erasure: Erasure) -> None:
     import numpy as np
 
-    # A crash while a fit is being saved leaves a .part file.
-    for path in sorted([*study.fits_folder.glob("*.npz"), *study.fits_folder.glob(".*.part")]):
+    for path in sorted([*study.fits_folder.glob("*.npz"), *study.fits_folder.glob(DRAFT_PATTERN)]):
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as fit:
                 found = not codes.isdisjoint(fit["listeners"].tolist())

@@ -1,10 +1,10 @@
 """Opening a study's database: create, check, and bring up to date."""
 
 import sqlite3
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from acousmatic.files.drafts import draft_in
 from acousmatic.store.backups import (
     back_up,
     backups_folder,
@@ -85,7 +85,7 @@ def working_copy(original: Database, study: Study) -> Iterator[Database]:
 
     It lies among the study's backups, where an erasure will find it if a crash leaves it behind.
     """
-    copy = Database(backups_folder(study_database(study)) / f"{uuid.uuid4().hex}.partial")
+    copy = Database(draft_in(backups_folder(study_database(study))))
     copy_database(original, copy.path)
     try:
         migrate(copy)

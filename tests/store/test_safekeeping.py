@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from acousmatic.errors import UserError
+from acousmatic.files.drafts import draft_in
 from acousmatic.store import backups
 from acousmatic.store.backups import back_up, list_backups
 from acousmatic.store.database import Database
@@ -94,7 +95,8 @@ def test_erasing_leaves_no_trace_in_any_file_and_spares_the_others(study, databa
     faults.damage(back_up(database, "manual"))
     with_them = save_fit(study, "a.npz", ["L001", "WITHDRAWN"])
     without = save_fit(study, "b.npz", ["L001"])
-    (study.fits_folder / ".cut-short.part").write_bytes(with_them.read_bytes()[:-30])
+    draft_in(study.fits_folder).write_bytes(with_them.read_bytes()[:-30])
+    draft_in(list_backups(study)[0].path.parent).write_bytes(database.path.read_bytes())
     trials = read_trials(database)
     others = [trial for trial in trials if trial.listener != "WITHDRAWN"]
     traces = ["WITHDRAWN", "theremin", "fell asleep", trials[8].answered_at]
@@ -102,7 +104,7 @@ def test_erasing_leaves_no_trace_in_any_file_and_spares_the_others(study, databa
 
     erasure = erase_listener(study, "WITHDRAWN")
     assert [path for trace in traces for path in files_holding(study, trace)] == []
-    assert (erasure.backups_cleaned, len(erasure.unreadable_deleted)) == (2, 2)
+    assert (erasure.backups_cleaned, len(erasure.unreadable_deleted)) == (2, 3)
     assert list(study.fits_folder.iterdir()) == [without]
     assert read_trials(open_database(study)) == others
     assert [len(read_trials(Database(b.path))) for b in list_backups(study)] == [12, 12, 6, 6]
