@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from acousmatic.results.dataset import Dataset
+from acousmatic.results.sign_test import sign_test
 from acousmatic.results.views.blocks import Interval
 from analysis.arrays import Array, Floats
 
@@ -46,7 +46,7 @@ class Habits:
         """Those who favoured a side, by an exact binomial test with Bonferroni's correction."""
         level = _FALSE_ALARMS / max(1, int(np.count_nonzero(self.ordered)))
         counts = zip(self.firsts.tolist(), self.ordered.tolist(), strict=True)
-        return [k for k, (firsts, total) in enumerate(counts) if _two_sided(firsts, total) < level]
+        return [k for k, (firsts, total) in enumerate(counts) if sign_test(firsts, total) < level]
 
 
 def habits(dataset: Dataset) -> Habits:
@@ -66,9 +66,3 @@ def habits(dataset: Dataset) -> Habits:
             [np.median(own) if len(own) else np.nan for own in known(details.response_seconds)]
         ),
     )
-
-
-@cache
-def _two_sided(heads: int, tosses: int) -> float:
-    tail = sum(math.comb(tosses, k) for k in range(min(heads, tosses - heads) + 1))
-    return min(1.0, 2 * tail / (1 << tosses))

@@ -1,6 +1,5 @@
 """What the Sessions tab shows of a study, read in a job and put into words."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,6 +7,7 @@ from datetime import datetime
 from acousmatic.audio.booth import load_booth
 from acousmatic.audio.layout import RIG_NAMES
 from acousmatic.errors import UserError
+from acousmatic.results.sign_test import sign_test
 from acousmatic.stimuli.library import load_stimuli
 from acousmatic.store.database import Database
 from acousmatic.store.opening import open_database
@@ -18,7 +18,8 @@ from acousmatic.store.versions import Version, read_versions
 from acousmatic.study.folder import Study
 from analysis import Progress
 
-_ONE_SIDED_CHANCE = 0.001
+# Fixed, so that a listener's remark does not come and go as others join the study.
+_REMARK_BELOW_CHANCE = 0.001
 _NO_TRIALS = Tally(0, 0, None, None)
 
 
@@ -104,21 +105,10 @@ def local_time(utc: str | None) -> str:
 
 def favoured_position(tally: Tally) -> str | None:
     """The position chosen more often than a shuffled order explains, by a two-sided sign test."""
-    fewer, more = sorted((tally.chose_first, tally.chose_second))
-    total = fewer + more
-    # In logarithms, since an imported listener may have thousands of answers.
-    chance = 2 * sum(
-        math.exp(
-            math.lgamma(total + 1)
-            - math.lgamma(count + 1)
-            - math.lgamma(total - count + 1)
-            - total * math.log(2)
-        )
-        for count in range(fewer + 1)
-    )
-    if chance >= _ONE_SIDED_CHANCE:
+    first, second = tally.chose_first, tally.chose_second
+    if sign_test(first, first + second) >= _REMARK_BELOW_CHANCE:
         return None
-    return "first" if tally.chose_first == more else "second"
+    return "first" if first > second else "second"
 
 
 def _remarks(listener: Listener, tally: Tally) -> str:
