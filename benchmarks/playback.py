@@ -6,16 +6,16 @@ All three play the default stimuli through the real player and PortAudio into a 
 recorder (dummy driver, 48 kHz, 1024-frame blocks). JACK runs at real-time priority, as in a
 studio; --no-real-time is for a machine that does not allow that, and is harsher.
 
-latency: from the call of `play` for a pair until the recorder has written a sample that is not
-zero, on an open device. The app measures its sounds beforehand with `prepare`; "unprepared" is
-one sound asked for before that has happened. A sound card adds its own output latency.
+latency: from the call of `play` until the recorder has written a sample that is not zero, on an
+open device. The app measures its sounds beforehand with `prepare`; "unprepared" is one sound asked
+for before that has happened. "Opening" is how long a new player takes to have its device
+ready. A sound card adds its own output latency.
 memory: the resident size of the player's process after preparing and starting ever more files.
 underflows: 30 whole pairs with a gap of 1 s on the dome, while another process fits three groups
 over and over on all cores, at the lowered priority that the app gives its fits. Each recording is
-also compared with the offline render. About 7 minutes, on an otherwise idle machine: without
-real-time priority the dummy driver underflows under load even with no player, and so it does
-whenever a virtual machine is paused for longer than a block. A block of 4096 is about the buffer
-that the player asks of a sound card.
+also compared with the offline render. About 7 minutes. A second server, with a recorder and no
+player, runs alongside: its underflows are the machine's own, as when a virtual machine is paused
+for longer than a block.
 """
 
 import argparse
@@ -26,13 +26,19 @@ import statistics
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+
+import jack
+import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.events import Finished, Prepared, Started
+from acousmatic.audio.noise import Noise
 from acousmatic.audio.player import Player
 from acousmatic.audio.render import render
 from acousmatic.stimuli.library import load_stimuli, render_stimuli
@@ -69,7 +75,10 @@ def latency(player, recorder, dome, clips):
         prepare(player, clips)
         pairs = [random.sample(clips, 2) for _ in range(TRIALS)]
         trials = [milliseconds_to_sound(player, recorder, pair) for pair in pairs]
-        for name, times in (("trial", trials), ("unprepared", first)):
+        walk, calibration = [Noise(0.8, n) for n in range(len(booth.outputs))], [Noise(180)]
+        prepare(player, walk + calibration)
+        checks = [milliseconds_to_sound(player, recorder, n) for n in [walk, calibration] * 5]
+        for name, times in (("trial", trials), ("sound check", checks), ("unprepared", first)):
             print(
                 f"{booth.rig}, {name}: median {statistics.median(times):.0f} ms, "
                 f"longest {max(times):.0f} ms of {len(times)} (target {TARGET_MS} ms)"
@@ -104,29 +113,65 @@ def keep_fitting(fits):
         fits.value += 1
 
 
-def underflows(player, recorder, dome, clips):
+@contextmanager
+def server_underflows():
+    """A list that grows with every underflow of the current server."""
+    seen = []
+    client = jack.Client("watcher", no_start_server=True)
+    client.set_xrun_callback(seen.append)
+    with client:
+        yield seen
+
+
+@contextmanager
+def control_underflows(settings):
+    """The same for a second server, which has a recorder and no player."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        private_server(Path(folder), **settings) as server,
+    ):
+        server.add_recorder(16)
+        with server_underflows() as seen:
+            yield seen
+
+
+def processor_times():
+    """Busy, idle and taken away by a virtual machine's host, since the start of the system."""
+    user, nice, system, idle, waiting, irq, soft, stolen = map(
+        int, Path("/proc/stat").read_text().split()[1:9]
+    )
+    return np.array([user + nice + system + irq + soft, idle + waiting, stolen])
+
+
+def whole_trial(player, recorder, dome, pair):
+    """How it ended, and whether the recording holds both sounds exactly."""
+    recorder.clear()
+    player.play(pair, 1.0)
+    last = events_until(player, lambda _: not player.playing)[-1]
+    recording = recorder.recording()
+    return last, all(find_sound(recording, render(c, dome, RATE)) is not None for c in pair)
+
+
+def underflows(settings, player, recorder, dome, clips):
     player.open(dome)
     prepare(player, clips)
     context = multiprocessing.get_context("spawn")
     fits = context.Value("i", 0)
     fitter = context.Process(target=keep_fitting, args=(fits,), daemon=True)
     fitter.start()
-    faults, exact = [], 0
-    for _ in range(TRIALS):
-        pair = random.sample(clips, 2)
-        recorder.clear()
-        player.play(pair, 1.0)
-        last = events_until(player, lambda _: not player.playing)[-1]
-        if last != Finished():
-            faults.append(last.kind)
-            print(f"{last.kind} at a load average of {os.getloadavg()[0]:.1f}")
-        recording = recorder.recording()
-        exact += all(find_sound(recording, render(c, dome, RATE)) is not None for c in pair)
+    before = processor_times()
+    with server_underflows() as ours, control_underflows(settings) as machines:
+        pairs = [random.sample(clips, 2) for _ in range(TRIALS)]
+        ends, exact = zip(*(whole_trial(player, recorder, dome, p) for p in pairs), strict=True)
+        counts = f"{len(ours)} with the player, {len(machines)} without"
+    busy, _, stolen = (spent := processor_times() - before) / spent.sum()
     assert fitter.is_alive(), "the fit failed"
     fitter.kill()
+    faults = [end.kind for end in ends if end != Finished()]
     print(
-        f"{TRIALS} trials beside {fits.value} finished fits: {len(faults)} faults "
-        f"(target 0); {exact} recordings equal to the offline render"
+        f"{TRIALS} trials beside {fits.value} finished fits: {len(faults)} faults {faults} "
+        f"(target 0); {sum(exact)} recordings equal to the offline render\n"
+        f"Server underflows: {counts}. Processors {busy:.0%} busy, {stolen:.1%} stolen"
     )
 
 
@@ -136,17 +181,20 @@ def main():
     parser.add_argument("--block", type=int, default=1024)
     parser.add_argument("--no-real-time", dest="real_time", action="store_false")
     asked = parser.parse_args()
-    parts = {part.__name__: part for part in (latency, memory, underflows)}
+    settings = {"block": asked.block, "real_time": asked.real_time}
+    parts = {"latency": latency, "memory": memory, "underflows": partial(underflows, settings)}
     random.seed(0)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         render_stimuli(folder)
         clips = [stimulus.clip for stimulus in load_stimuli(folder).test]
-        with private_server(folder, block=asked.block, real_time=asked.real_time) as server:
+        with private_server(folder, **settings) as server:
             recorder, player = server.add_recorder(16), Player()
             dome = Booth(device=recorder.device, rig="dome")
+            asked_at = time.perf_counter()
             player.open(dome)
             events_until(player, bool)
+            print(f"opening: {time.perf_counter() - asked_at:.1f} s")
             for name in asked.names or parts:
                 parts[name](player, recorder, dome, clips)
             player.close(wait=True)
