@@ -20,16 +20,17 @@ _GRACE_SECONDS = 2.5
 _START = "import sys; sys.path[:] = sys.argv[1:]; from acousmatic.audio.child import main; main()"
 # Idle threads of the linear algebra library spin, and would compete with the audio thread.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_closing: set["Child"] = set()
 
 
 class Child:
     """Runs `serve(inbox, send)` in a new interpreter. Only `wait` ever blocks.
 
-    On both sides the inbox ends with None when the other side has gone. A child given `after`
-    begins only when that one has exited, and so has let go of the device.
+    On both sides the inbox ends with None when the other side has gone. A child begins only when
+    those closed before it have exited, because many devices serve one program at a time.
     """
 
-    def __init__(self, serve: Serve, after: "Child | None" = None) -> None:
+    def __init__(self, serve: Serve) -> None:
         self.inbox: SimpleQueue[Any] = SimpleQueue()
         self._outbox: SimpleQueue[Any] = SimpleQueue()
         self._process = subprocess.Popen(
@@ -40,7 +41,8 @@ class Child:
             env=os.environ | _ONE_THREAD,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        self._after = after
+        self._earlier = _closing.copy()
+        self._exited = threading.Event()
         self.send(serve)
         self._threads = [
             threading.Thread(target=_receive, args=(self._process.stdout, self.inbox), daemon=True),
@@ -55,6 +57,7 @@ class Child:
     def close(self) -> None:
         """Ask the child to exit, and kill it if it does not."""
         self._outbox.put(None)
+        _closing.add(self)
         self._threads.append(threading.Thread(target=self._reap, daemon=True))
         self._threads[-1].start()
 
@@ -64,9 +67,8 @@ class Child:
             thread.join()
 
     def _write(self) -> None:
-        if self._after:
-            self._after.wait()
-            self._after = None
+        while self._earlier:
+            self._earlier.pop()._exited.wait()
         assert self._process.stdin
         with suppress(OSError), self._process.stdin as pipe:
             while (message := self._outbox.get()) is not None:
@@ -78,6 +80,8 @@ class Child:
             self._process.wait(_GRACE_SECONDS + 1)
         self._process.kill()
         self._process.wait()
+        _closing.discard(self)
+        self._exited.set()
 
 
 def _receive(pipe: IO[bytes], inbox: "SimpleQueue[Any]") -> None:

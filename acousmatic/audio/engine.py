@@ -25,6 +25,7 @@ DEVICE_LOST = Fault("device_lost", "The audio device has stopped. Check its cabl
 _SILENCE_SECONDS = 1.2
 _FIRST_CALLBACK_SECONDS = 10.0
 _REPORT_SECONDS = 0.05
+_USUAL_RATE = 48000
 # A stream that cannot be closed may wake up, so its ring stays for as long as the process does.
 _RINGS: list[object] = []
 
@@ -57,11 +58,15 @@ def serve(inbox: "SimpleQueue[Any]", send: Send) -> None:
 
 class _Engine:
     def __init__(self, booth: Booth, send: Send) -> None:
-        from acousmatic.audio.ring import Ring  # loads numba, which the parent is spared
+        # Loading numba and SciPy takes seconds. The parent is spared it, and it comes before the
+        # device is touched, so that a child which is dismissed meanwhile holds nothing.
+        from acousmatic.audio.ring import Ring
 
+        measure(Noise(0.1), Booth(rig="stereo"), booth.rate or _USUAL_RATE)
         self._booth = booth
         self._send = send
         self._reports: SimpleQueue[tuple[int | None, Event]] = SimpleQueue()
+        self._preparing: Prepare | None = None
         choice = choose_output(booth)
         self._ring = Ring(choice.rate, choice.channels)
         _RINGS.append(self._ring)
@@ -69,8 +74,6 @@ class _Engine:
         self._stream, self._output = open_stream(choice, (self._ring.callback, self._ring.address))
         self._rate = self._output.rate
         self._playhead = Playhead(self._ring, self._rate, self._stream.latency, self._report)
-        # Loading the libraries takes seconds, which the first play should not have to wait for.
-        measure(Noise(0.1), Booth(rig="stereo"), self._rate)
 
     def run(self, inbox: "SimpleQueue[Any]") -> None:
         self._stream.start()
@@ -108,6 +111,7 @@ class _Engine:
             self._booth = command
             self._ring.set_level(amplitude(command.level_db))
         elif isinstance(command, Prepare):
+            self._preparing = command
             Thread(target=self._prepare, args=(command, self._booth), daemon=True).start()
         else:
             programme = Programme(command.number) if command.sounds else None
@@ -118,6 +122,8 @@ class _Engine:
 
     def _prepare(self, command: Prepare, booth: Booth) -> None:
         for sound in command.sounds:
+            if command is not self._preparing:
+                return
             # A sound that cannot be played is reported by the play that needs it.
             with suppress(UserError):
                 measure(sound, booth, self._rate)

@@ -62,7 +62,7 @@ class Player:
         self._running().send(booth)
 
     def prepare(self, sounds: Sequence[Sound]) -> None:
-        """Measure these sounds ahead of time. Only a few numbers are kept of each."""
+        """Measure these ahead of time, in place of any still waiting. Only numbers are kept."""
         child = self._running()
         self._prepared = tuple(sounds)
         child.send(Prepare(self._prepared))
@@ -109,7 +109,7 @@ class Player:
 
     def _running(self) -> Child:
         if not self._child:
-            self._child = Child(serve, after=self._retired)
+            self._child = Child(serve)
             self._deadline = time.monotonic() + _OPENING_SECONDS
             same = (
                 {"device": self._opened.device, "rate": self._opened.rate} if self._opened else {}

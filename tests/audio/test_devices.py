@@ -13,6 +13,7 @@ import pytest
 from acousmatic.audio import player as player_module
 from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.clip import Clip
+from acousmatic.audio.devices import list_devices
 from acousmatic.audio.events import Ended, Fault, Finished, Started
 from acousmatic.audio.noise import Noise
 from acousmatic.audio.player import Player, SilentPlayer
@@ -103,6 +104,15 @@ def test_a_frozen_child_is_given_up_and_killed(player, monkeypatch):
     assert "does not answer" in fault.message
     player.close(wait=True)
     assert child.poll() == -signal.SIGKILL
+
+
+def test_devices_are_not_searched_until_a_closed_player_has_let_go(player):
+    player.open(Booth())
+    child = player._child._process
+    child.send_signal(signal.SIGSTOP)
+    player.close()
+    list_devices()
+    assert child.poll() is not None
 
 
 APP = """

@@ -41,8 +41,12 @@ class DevicePanel(QGroupBox):
         settings.changed.connect(self._show)
         self._show()
 
+    @property
+    def scanning(self) -> bool:
+        return self._scan is not None and self._scan.running
+
     def rescan(self) -> None:
-        if self._scan and self._scan.running:
+        if self.scanning:
             return
         self._settings.workspace.playback.release()
         self._devices, self._scan_error = None, None
@@ -77,8 +81,7 @@ class DevicePanel(QGroupBox):
         for rate in sorted({*_RATES, booth.rate or _RATES[0]}):
             self._rate.addItem(f"{rate} Hz", rate)
         self._rate.setCurrentIndex(max(self._rate.findData(booth.rate), 0))
-        scanning = self._scan is not None and self._scan.running
-        self._rescan.setText("Scanning…" if scanning else "Rescan")
+        self._rescan.setText("Scanning…" if self.scanning else "Rescan")
 
     def _list_devices(self, chosen: Device | None) -> None:
         wanted, devices = self._settings.booth.device, self._devices or []

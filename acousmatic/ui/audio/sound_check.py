@@ -16,7 +16,7 @@ from acousmatic.ui.widgets import Notice, button, disable_because, label, row
 _BURST_SECONDS = 0.8
 _BURST_GAP_SECONDS = 0.25
 _ONE_SPEAKER_SECONDS = 10.0
-_CALIBRATION_SECONDS = 180.0
+_CALIBRATION = Noise(180.0)
 _ADVICE = "Walk the noise to check the wiring. Then set the level with the calibration noise."
 _CALIBRATING = (
     "Hold a meter where the head will be, set the level, then enter what the meter shows."
@@ -38,9 +38,9 @@ class SoundCheck(QGroupBox):
         self._status = label(_ADVICE, "muted")
         self._status.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._fault = Notice()
-        self._walk = button("Walk the noise", self._walk_round)
-        self._one = button("One speaker", self._play_selected)
-        self._calibrate = button("Calibration noise", self._play_calibration)
+        self._walk = button("Walk the noise", lambda: self._play(self._bursts()))
+        self._one = button("One speaker", lambda: self._play([self._selected_noise()]))
+        self._calibrate = button("Calibration noise", lambda: self._play([_CALIBRATION]))
         self._stop = button("Stop", self.stop)
 
         layout = QVBoxLayout(self)
@@ -100,6 +100,12 @@ class SoundCheck(QGroupBox):
             self._playback.open(booth)
         self._show()
 
+    def warm_up(self) -> None:
+        """Open the device and measure the noises now, so that each starts at once."""
+        if not self._noises:
+            self._playback.open(self._settings.booth)
+            self._playback.prepare([self._selected_noise(), *self._bursts(), _CALIBRATION])
+
     def stop(self) -> None:
         if self._noises:
             self._playback.stop()
@@ -114,15 +120,11 @@ class SoundCheck(QGroupBox):
         self._one.setVisible(bool(booth.layout))
         disable_because(self._stop, None if self._noises else "No noise is playing.")
 
-    def _walk_round(self) -> None:
-        speakers = range(len(self._settings.booth.outputs))
-        self._play([Noise(_BURST_SECONDS, speaker) for speaker in speakers])
+    def _bursts(self) -> list[Noise]:
+        return [Noise(_BURST_SECONDS, n) for n in range(len(self._settings.booth.outputs))]
 
-    def _play_selected(self) -> None:
-        self._play([Noise(_ONE_SPEAKER_SECONDS, self._selected)])
-
-    def _play_calibration(self) -> None:
-        self._play([Noise(_CALIBRATION_SECONDS)])
+    def _selected_noise(self) -> Noise:
+        return Noise(_ONE_SPEAKER_SECONDS, self._selected)
 
     def _play(self, noises: Sequence[Noise]) -> None:
         self._playback.open(self._settings.booth)

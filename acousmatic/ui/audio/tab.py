@@ -33,6 +33,7 @@ class AudioTab(QWidget):
         super().__init__()
         self._workspace = workspace
         self._scanned = False
+        self._checking = False
         self._settings = BoothSettings(workspace, self)
         self._read_again = button("Read it again", self._settings.reload)
         self._locked = Notice("", "info", self._read_again)
@@ -117,14 +118,18 @@ class AudioTab(QWidget):
         except UserError:  # there are no stimuli yet, which the Stimuli tab explains
             formats = set()
         self._rig.limits.say("\n".join(rig_warnings(self._settings.booth, formats)), "warning")
-        self._refresh_sound_check()
         # A scan takes the device from the player, so it waits until no listener needs it.
         if not (self._scanned or seated):
             self._scanned = True
             self._device.rescan()
+        self._refresh_sound_check()
 
     def _refresh_sound_check(self) -> None:
         self._sound_check.refresh(self._rig.table.selected_speaker(), self._device.problem)
+        device_wanted = self._device.scanning or self._checking
+        in_use = self.isVisible() and self._panels.isEnabled()
+        if in_use and not (device_wanted or self._device.problem):
+            self._sound_check.warm_up()
 
     def _check_everything(self) -> None:
         try:
@@ -134,8 +139,11 @@ class AudioTab(QWidget):
             return
         self._workspace.playback.release()
         job = Job(preflight, self._settings.booth, clips)
+        self._checking = True
         if run_with_progress(self, "Checking the sound", job):
             self._show_verdict(job.result)
+        self._checking = False
+        self._refresh_sound_check()
 
     def _show_verdict(self, result: Preflight) -> None:
         findings = [*result.problems, *result.warnings]
