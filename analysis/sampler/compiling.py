@@ -4,7 +4,9 @@ Kernels allocate nothing, which lets numba drop reference counting (`_nrt=False`
 """
 
 import hashlib
+import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -34,4 +36,16 @@ def entry_point(function: Function) -> Function:
     notices changes only in the function's own file, so the name carries a digest of the kernels.
     """
     function.__qualname__ += f"_{_DIGEST}"
-    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    compiled = njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # there is nowhere to write, so each run compiles afresh
+        compiled.enable_caching()
+        _discard_cut_short(Path(compiled.stats.cache_path), function.__qualname__)
+    return cast(Function, compiled)
+
+
+def _discard_cut_short(folder: Path, name: str) -> None:
+    """A power cut can leave a cache file unfinished, and numba would fail on it at every run."""
+    for path in folder.glob(f"*.{name}-*.nb[ic]"):
+        with suppress(OSError):
+            if not path.read_bytes().endswith(pickle.STOP):
+                path.unlink()
