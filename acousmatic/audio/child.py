@@ -107,8 +107,10 @@ def main() -> None:
 
     def listen() -> None:
         _receive(commands, inbox)
-        # The parent has gone or wants us gone, even if we are stuck in a driver.
-        threading.Event().wait(_GRACE_SECONDS)
+        # The parent has gone or wants us gone, even if we are stuck in a driver. Until PortAudio
+        # is loaded there is nothing to put in order, and it is better never to touch the device.
+        if "sounddevice" in sys.modules:
+            threading.Event().wait(_GRACE_SECONDS)
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()

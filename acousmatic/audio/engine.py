@@ -24,7 +24,9 @@ DEVICE_LOST = Fault("device_lost", "The audio device has stopped. Check its cabl
 # A lost device raises nothing: its callbacks just stop.
 _SILENCE_SECONDS = 1.2
 _FIRST_CALLBACK_SECONDS = 10.0
+_POLL_SECONDS = 0.005
 _REPORT_SECONDS = 0.05
+_DRAIN_SECONDS = 0.2
 _USUAL_RATE = 48000
 # A stream that cannot be closed may wake up, so its ring stays for as long as the process does.
 _RINGS: list[object] = []
@@ -66,7 +68,7 @@ class _Engine:
         self._booth = booth
         self._send = send
         self._reports: SimpleQueue[tuple[int | None, Event]] = SimpleQueue()
-        self._preparing: Prepare | None = None
+        self._to_prepare: SimpleQueue[tuple[Prepare, Booth]] = SimpleQueue()
         choice = choose_output(booth)
         self._ring = Ring(choice.rate, choice.channels)
         _RINGS.append(self._ring)
@@ -77,11 +79,12 @@ class _Engine:
 
     def run(self, inbox: "SimpleQueue[Any]") -> None:
         self._stream.start()
+        Thread(target=self._keep_preparing, daemon=True).start()
         frames, deadline, reported = 0, time.monotonic() + _FIRST_CALLBACK_SECONDS, 0.0
         self._report(None, Opened(self._output))
         while True:
             with suppress(Empty):
-                if (command := inbox.get(timeout=0.005)) is None:
+                if (command := inbox.get(timeout=_POLL_SECONDS)) is None:
                     break
                 self._obey(command)
             self._playhead.advance()
@@ -97,11 +100,17 @@ class _Engine:
                 # These also tell the parent that we are alive.
                 self._send((None, Levels(self._ring.take_peaks())))
                 reported = now
-        if self._playhead.playing:
-            self._playhead.play(None)
-            time.sleep(0.2)  # for the fade to leave the device
+        self._fall_silent()
         self._stream.close()
         release()
+
+    def _fall_silent(self) -> None:
+        """Let the fade, which a stop just before may have begun, leave the device."""
+        self._playhead.play(None)
+        deadline = time.monotonic() + _SILENCE_SECONDS
+        while self._ring.played < 0 and time.monotonic() < deadline:
+            time.sleep(_POLL_SECONDS)
+        time.sleep(_DRAIN_SECONDS)
 
     def _report(self, number: int | None, event: Event) -> None:
         self._reports.put((number, event))
@@ -111,8 +120,7 @@ class _Engine:
             self._booth = command
             self._ring.set_level(amplitude(command.level_db))
         elif isinstance(command, Prepare):
-            self._preparing = command
-            Thread(target=self._prepare, args=(command, self._booth), daemon=True).start()
+            self._to_prepare.put((command, self._booth))
         else:
             programme = Programme(command.number) if command.sounds else None
             self._playhead.play(programme)
@@ -120,14 +128,17 @@ class _Engine:
                 arguments = (programme, command, self._booth)
                 Thread(target=self._feed, args=arguments, daemon=True).start()
 
-    def _prepare(self, command: Prepare, booth: Booth) -> None:
-        for sound in command.sounds:
-            if command is not self._preparing:
-                return
-            # A sound that cannot be played is reported by the play that needs it.
-            with suppress(UserError):
-                measure(sound, booth, self._rate)
-        self._report(None, Prepared())
+    def _keep_preparing(self) -> None:
+        while True:
+            command, booth = self._to_prepare.get()
+            for sound in command.sounds:
+                if not self._to_prepare.empty():
+                    break  # a newer request takes its place
+                # A sound that cannot be played is reported by the play that needs it.
+                with suppress(Exception):
+                    measure(sound, booth, self._rate)
+            else:
+                self._report(None, Prepared())
 
     def _feed(self, programme: Programme, play: Play, booth: Booth) -> None:
         for item in self._items(play, booth):

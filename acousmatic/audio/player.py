@@ -28,6 +28,8 @@ class Plays(Protocol):
     output: Output | None
     playing: bool
 
+    @property
+    def holds_device(self) -> bool: ...
     def open(self, booth: Booth) -> None: ...
     def prepare(self, sounds: Sequence[Sound]) -> None: ...
     def play(self, sounds: Sequence[Sound], gap_seconds: float = 0.0) -> None: ...
@@ -51,6 +53,11 @@ class Player:
         self._deadline = 0.0
         self._number = 0
         self._prepared: tuple[Sound, ...] = ()
+
+    @property
+    def holds_device(self) -> bool:
+        """Also while the device is still being opened."""
+        return self._child is not None
 
     def open(self, booth: Booth) -> None:
         """Use this booth from now on. A change of level alone does not interrupt the sound."""
@@ -137,6 +144,8 @@ class Player:
 
 class SilentPlayer:
     """For a rehearsal with no device: the same events at the same times, and no sound."""
+
+    holds_device = False
 
     def __init__(self) -> None:
         self.output: Output | None = None

@@ -7,6 +7,7 @@ library's, because a stop must fade and a new level must apply to samples that a
 Positions count frames from the first one ever written. They wrap only where they index the samples.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -125,6 +126,18 @@ class Ring:
         self._state["published"] = self._written
 
 
+def _compiled(compiler: Any, signature: Any) -> Callable[[Any], Any]:
+    """The cache saves a second. One that is damaged or read-only must not silence the booth."""
+
+    def decorate(function: Any) -> Any:
+        try:
+            return compiler(signature, cache=True, error_model="numpy")(function)
+        except Exception:
+            return compiler(signature, error_model="numpy")(function)
+
+    return decorate
+
+
 @intrinsic
 def _fence(_typing: Any) -> Any:
     """On ARM, another core may otherwise see a position before the samples that it promises."""
@@ -136,7 +149,7 @@ def _fence(_typing: Any) -> Any:
     return types.void(), emit
 
 
-@njit(types.void(), cache=True)
+@_compiled(njit, types.void())
 def _finish_writing() -> None:
     _fence()
 
@@ -177,7 +190,7 @@ def _fill(out: Samples, state: Any, rows: Samples) -> None:
     state.read = read
 
 
-@cfunc(_CALLBACK, cache=True, error_model="numpy")
+@_compiled(cfunc, _CALLBACK)
 def _callback(_input: Any, output: Any, frames: int, _time: Any, status: int, ring: Any) -> int:
     state = carray(ring, 1, _STATE)[0]
     memory = carray(ring, _STATE_FLOATS + (state.capacity + 1) * state.channels, np.float32)

@@ -41,6 +41,10 @@ class Playback(QObject):
     def output(self) -> Output | None:
         return self._player.output
 
+    @property
+    def holds_device(self) -> bool:
+        return self._player.holds_device
+
     def open(self, booth: Booth) -> None:
         """Call before playing. It costs nothing if the device is already open."""
         was_playing = self._player.playing

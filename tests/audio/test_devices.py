@@ -8,8 +8,10 @@ import sys
 import time
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from acousmatic.audio import child as child_module
 from acousmatic.audio import player as player_module
 from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.clip import Clip
@@ -21,7 +23,14 @@ from acousmatic.audio.portaudio import Device, choose_device
 from acousmatic.audio.preflight import preflight
 from acousmatic.audio.render import render
 from acousmatic.errors import UserError
-from tests.support.audio import RATE, events_until, play_through, strongest_hz, write_clip
+from tests.support.audio import (
+    RATE,
+    events_until,
+    play_through,
+    strongest_hz,
+    wait_for_frames,
+    write_clip,
+)
 from tests.support.jack import HOST_API, PATIENCE_SECONDS, find_sound
 from tests.support.sounds import tone
 
@@ -113,6 +122,44 @@ def test_devices_are_not_searched_until_a_closed_player_has_let_go(player):
     player.close()
     list_devices()
     assert child.poll() is not None
+
+
+@pytest.mark.real_audio
+def test_letting_go_of_the_device_in_a_sound_does_not_click(jack_server, player, tmp_path):
+    recorder = jack_server.add_recorder()
+    player.open(Booth(device=recorder.device, rig="stereo"))
+    player.play([write_clip(tmp_path / "a.wav", tone(50, 20), "mono")])
+    events_until(player, lambda events: Started(0) in events or not player.playing)
+    player.stop()
+    player.close(wait=True)
+    wait_for_frames(recorder, RATE // 4)
+    left = recorder.recording()[:, 0]
+    assert np.abs(np.diff(left)).max() < 0.02 * np.abs(left).max()
+
+
+def test_a_player_closed_while_loading_never_touches_the_device(player, tmp_path, monkeypatch):
+    (tmp_path / "sounddevice.py").write_text(f"open({str(tmp_path / 'touched')!r}, 'w')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(child_module, "_GRACE_SECONDS", PATIENCE_SECONDS)
+    player.open(Booth())
+    assert player.holds_device
+    child = player._child._process
+    player.close(wait=True)
+    assert (child.returncode, player.holds_device) == (0, False)
+    assert not (tmp_path / "touched").exists()
+
+
+@pytest.mark.real_audio
+def test_a_damaged_compile_cache_does_not_stop_sound(jack_server, player, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    subprocess.run([sys.executable, "-c", "import acousmatic.audio.ring"], check=True)
+    indexes = list(tmp_path.rglob("*.nbi"))
+    assert indexes
+    for index in indexes:
+        index.write_bytes(b"")
+    recorder = jack_server.add_recorder()
+    player.open(Booth(device=recorder.device))
+    assert play_through(player, recorder, [Noise(0.1)])[0][-1] == Finished()
 
 
 APP = """

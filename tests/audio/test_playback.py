@@ -136,6 +136,14 @@ def test_sound_goes_on_while_the_interpreter_is_held(player, recorder, dome):
     assert find_sound(recorder.recording(), render(Noise(2), dome, RATE)) is not None
 
 
+def test_only_the_last_of_many_preparations_is_carried_out(player):
+    for request in range(20):
+        player.prepare([Noise(5 + request / 100, speaker) for speaker in range(3)])
+    assert events_until(player, bool) == [Prepared()]
+    player.play([Noise(0.1)])
+    assert Prepared() not in events_until(player, lambda _: not player.playing)
+
+
 def test_a_new_level_is_heard_at_once(player, recorder, dome, pair):
     peaks = []
     for level_db in (-30, -10):

@@ -105,7 +105,7 @@ class SessionsTab(QWidget):
         if self._looking:
             self._looking.cancel()
         # A device that the app itself has open may be hidden from the search.
-        if self._workspace.playback.output is None:
+        if not self._workspace.playback.holds_device:
             self._looking = Job(find_device, self._workspace.study)
             self._looking.failed.connect(lambda why: self._show_problems([why], "Audio", "warning"))
             self._looking.start()
