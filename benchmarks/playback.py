@@ -1,6 +1,7 @@
 """How soon sound starts, whether memory grows with the stimuli, and underflows beside a fit.
 
-    python benchmarks/playback.py [latency] [memory] [underflows] [--block 1024] [--no-real-time]
+    python benchmarks/playback.py [latency] [memory] [underflows]
+        [--block 1024] [--no-real-time] [--listeners 4600]
 
 All three play the default stimuli through the real player and PortAudio into a 16-channel JACK
 recorder (dummy driver, 48 kHz, 1024-frame blocks). JACK runs at real-time priority, as in a
@@ -12,10 +13,10 @@ for before that has happened. "Opening" is how long a new player takes to have i
 ready. A sound card adds its own output latency.
 memory: the resident size of the player's process after preparing and starting ever more files.
 underflows: 30 whole pairs with a gap of 1 s on the dome, while another process fits three groups
-over and over on all cores, at the lowered priority that the app gives its fits. Each recording is
-also compared with the offline render. About 7 minutes. A second server, with a recorder and no
-player, runs alongside: its underflows are the machine's own, as when a virtual machine is paused
-for longer than a block.
+to simulated listeners over and over, at the lowered priority that the app gives its fits. The
+default of 4,600 listeners keeps the cores busy throughout. Each recording is also compared with
+the offline render. About 7 minutes. A second server, with a recorder and no player, runs alongside:
+its underflows are the machine's own, as when a virtual machine is paused for longer than a block.
 """
 
 import argparse
@@ -26,6 +27,7 @@ import statistics
 import sys
 import tempfile
 import time
+from collections import Counter
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -103,11 +105,11 @@ def memory(player, recorder, dome, clips):
         print(f"{count} stimuli ({on_disk:.0f} MB of files): {megabytes:.0f} MB (target: level)")
 
 
-def keep_fitting(fits):
+def keep_fitting(listeners, fits):
     import analysis
 
     os.nice(5)
-    data = analysis.simulate(groups=3, seed=1).data
+    data = analysis.simulate(groups=3, listeners=listeners, seed=1).data
     while True:
         analysis.fit(data, groups=3, seed=fits.value)
         fits.value += 1
@@ -152,12 +154,12 @@ def whole_trial(player, recorder, dome, pair):
     return last, all(find_sound(recording, render(c, dome, RATE)) is not None for c in pair)
 
 
-def underflows(settings, player, recorder, dome, clips):
+def underflows(settings, listeners, player, recorder, dome, clips):
     player.open(dome)
     prepare(player, clips)
     context = multiprocessing.get_context("spawn")
     fits = context.Value("i", 0)
-    fitter = context.Process(target=keep_fitting, args=(fits,), daemon=True)
+    fitter = context.Process(target=keep_fitting, args=(listeners, fits), daemon=True)
     fitter.start()
     before = processor_times()
     with server_underflows() as ours, control_underflows(settings) as machines:
@@ -167,10 +169,10 @@ def underflows(settings, player, recorder, dome, clips):
     busy, _, stolen = (spent := processor_times() - before) / spent.sum()
     assert fitter.is_alive(), "the fit failed"
     fitter.kill()
-    faults = [end.kind for end in ends if end != Finished()]
+    faults = Counter(end.kind for end in ends if end != Finished())
     print(
-        f"{TRIALS} trials beside {fits.value} finished fits: {len(faults)} faults {faults} "
-        f"(target 0); {sum(exact)} recordings equal to the offline render\n"
+        f"{TRIALS} trials beside {fits.value} finished fits: {faults.total()} faults "
+        f"{dict(faults)} (target 0); {sum(exact)} recordings equal to the offline render\n"
         f"Server underflows: {counts}. Processors {busy:.0%} busy, {stolen:.1%} stolen"
     )
 
@@ -180,9 +182,11 @@ def main():
     parser.add_argument("names", nargs="*")
     parser.add_argument("--block", type=int, default=1024)
     parser.add_argument("--no-real-time", dest="real_time", action="store_false")
+    parser.add_argument("--listeners", type=int, default=4600)
     asked = parser.parse_args()
     settings = {"block": asked.block, "real_time": asked.real_time}
-    parts = {"latency": latency, "memory": memory, "underflows": partial(underflows, settings)}
+    beside_fit = partial(underflows, settings, asked.listeners)
+    parts = {"latency": latency, "memory": memory, "underflows": beside_fit}
     random.seed(0)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
