@@ -15,8 +15,9 @@ memory: the resident size of the player's process after preparing and starting e
 underflows: 30 whole pairs with a gap of 1 s on the dome, while another process fits three groups
 to simulated listeners over and over, at the lowered priority that the app gives its fits. The
 default of 4,600 listeners keeps the cores busy throughout. Each recording is also compared with
-the offline render. About 7 minutes. A second server, with a recorder and no player, runs alongside:
-its underflows are the machine's own, as when a virtual machine is paused for longer than a block.
+the offline render. About 7 minutes. On a second server, meanwhile, a metronome written in C plays
+into a recorder: its underflows are the machine's own, as when a virtual machine is paused for
+longer than a block. A block of 4096 is about the buffer that the player asks of a sound card.
 """
 
 import argparse
@@ -24,6 +25,7 @@ import multiprocessing
 import os
 import random
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -45,7 +47,7 @@ from acousmatic.audio.player import Player
 from acousmatic.audio.render import render
 from acousmatic.stimuli.library import load_stimuli, render_stimuli
 from tests.support.audio import RATE, events_until, wait_for_frames
-from tests.support.jack import find_sound, private_server
+from tests.support.jack import find_sound, private_server, wait_until
 
 TARGET_MS = 150
 TRIALS = 30
@@ -127,14 +129,19 @@ def server_underflows():
 
 @contextmanager
 def control_underflows(settings):
-    """The same for a second server, which has a recorder and no player."""
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        private_server(Path(folder), **settings) as server,
-    ):
-        server.add_recorder(16)
-        with server_underflows() as seen:
-            yield seen
+    """The same for a second server, where JACK's own metronome stands in for the player."""
+    with tempfile.TemporaryDirectory() as path, private_server(Path(path), **settings) as server:
+        recorder = server.add_recorder(16)
+        metronome = subprocess.Popen(["jack_metro", "--bpm", "60"], stderr=subprocess.DEVNULL)
+        try:
+            connect = ["jack_connect", "metro:60_bpm", "recorder:in_1"]
+            wait_until(lambda: not subprocess.call(connect, stderr=subprocess.DEVNULL), "its port")
+            wait_until(lambda: recorder.recording().any(), "a beat")
+            with server_underflows() as seen:
+                yield seen
+        finally:
+            metronome.terminate()
+            metronome.wait()
 
 
 def processor_times():
@@ -165,7 +172,7 @@ def underflows(settings, listeners, player, recorder, dome, clips):
     with server_underflows() as ours, control_underflows(settings) as machines:
         pairs = [random.sample(clips, 2) for _ in range(TRIALS)]
         ends, exact = zip(*(whole_trial(player, recorder, dome, p) for p in pairs), strict=True)
-        counts = f"{len(ours)} with the player, {len(machines)} without"
+        counts = f"{len(ours)} with the player, {len(machines)} with the metronome"
     busy, _, stolen = (spent := processor_times() - before) / spent.sum()
     assert fitter.is_alive(), "the fit failed"
     fitter.kill()
