@@ -10,9 +10,9 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import analysis
+from analysis.mallows.sampler.chains import Ensemble
+from analysis.mallows.sampler.run_length import default_schedule
 from analysis.progress import Watch
-from analysis.sampler.ensemble import Ensemble
-from analysis.sampler.plans import default_schedule
 
 THREE_GROUPS = {"groups": 3, "alpha": 4, "theta": 0.17}
 

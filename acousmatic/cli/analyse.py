@@ -23,7 +23,7 @@ from acousmatic.results.dataset import Dataset
 from acousmatic.results.running import MAX_GROUPS_COMPARED, Analysis
 from acousmatic.results.summary import Summary, data_summary, fit_summary, selection_summary
 from analysis import Settings, fit, select
-from analysis.settings import MAX_GROUPS
+from analysis.mallows.settings import MAX_GROUPS
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
 

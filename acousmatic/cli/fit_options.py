@@ -21,7 +21,7 @@ from acousmatic.files.questions import quoted
 from acousmatic.results.dataset import Dataset
 from acousmatic.store.exchange.options import ReadOptions
 from analysis import InputError, Priors, Progress, Settings
-from analysis.settings import DISTANCES, MISTAKES, SAMPLERS, TIES
+from analysis.mallows.settings import DISTANCES, MISTAKES, SAMPLERS, TIES
 
 Command = Callable[..., None]
 

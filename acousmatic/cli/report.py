@@ -12,7 +12,7 @@ from acousmatic.errors import UserError
 from acousmatic.files.questions import listed, quoted
 from acousmatic.results.dataset import Dataset
 from analysis import Settings
-from analysis.settings import MAX_GROUPS
+from analysis.mallows.settings import MAX_GROUPS
 
 
 def register(app: typer.Typer) -> None:

@@ -12,7 +12,7 @@ from acousmatic.errors import UserError
 from acousmatic.files.questions import counted
 from acousmatic.results.dataset import SIMULATED_PREFIX
 from analysis import simulate
-from analysis.simulation import usual_pairs
+from analysis.mallows.simulation import usual_pairs
 
 TRUTH_FORMAT = 1
 _FOOTRULE, _BERNOULLI = Distance("footrule"), Mistakes("bernoulli")

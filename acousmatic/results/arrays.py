@@ -10,7 +10,7 @@ import numpy as np
 from acousmatic.files.text import write_atomically
 from analysis import Comparisons, Fit, Settings
 from analysis.arrays import Array
-from analysis.settings import MISTAKE_PARAMETERS
+from analysis.mallows.settings import MISTAKE_PARAMETERS
 
 DRAWS_FORMAT = 1
 

@@ -31,8 +31,8 @@ from acousmatic.study.folder import Study
 from analysis import Comparisons, Fit, Selection, Settings
 from analysis.arrays import Array
 from analysis.convergence import Convergence
-from analysis.posterior import Run
-from analysis.selection import Candidate, Score
+from analysis.mallows.posterior import Run
+from analysis.mallows.selection import Candidate, Score
 
 FORMAT = 1
 _MAX_BYTES = 2**32  # unpacked; several times what the largest possible fit needs

@@ -10,8 +10,8 @@ from acousmatic.results.cautions import cautions
 from acousmatic.results.dataset import Dataset
 from analysis import Fit, Selection
 from analysis.arrays import Floats
-from analysis.selection import Candidate, Score
-from analysis.settings import MISTAKE_PARAMETERS
+from analysis.mallows.selection import Candidate, Score
+from analysis.mallows.settings import MISTAKE_PARAMETERS
 
 Summary = dict[str, Any]
 

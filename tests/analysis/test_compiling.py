@@ -5,7 +5,7 @@ import sys
 import pytest
 
 PROGRAM = """
-from analysis.sampler.compiling import entry_point
+from analysis.compiling import entry_point
 
 @entry_point
 def double(number):

@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 
 from analysis.convergence import Convergence, verdict
 from analysis.diagnostics import STUCK_RHAT, autocorrelation, rhat_and_ess, shortest_interval
-from analysis.relabelling import stephens
+from analysis.mallows.relabelling import stephens
 
 
 def autoregressive(memory, draws, seed):

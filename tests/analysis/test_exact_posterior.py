@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import analysis
-from analysis.sampler import ensemble, plans
-from analysis.settings import DISTANCES, MISTAKES, SAMPLERS
+from analysis.mallows.sampler import chains, run_length
+from analysis.mallows.settings import DISTANCES, MISTAKES, SAMPLERS
 from tests.support.brute_force import posterior_means
 
 LIMIT = 4.5  # standard errors; about 2,000 means are compared
@@ -97,7 +97,7 @@ def test_five_items(distance):
 @pytest.mark.parametrize("mistakes", MISTAKES)
 @pytest.mark.parametrize("distance", ["footrule", "spearman", "kendall"])
 def test_the_moves_that_are_kept_for_crowds(monkeypatch, distance, mistakes):
-    monkeypatch.setattr(plans, "CROWD", 1)
+    monkeypatch.setattr(run_length, "CROWD", 1)
     data = "consistent" if mistakes == "none" else "contradictory"
     assert worst_error(data, "default", distance=distance, mistakes=mistakes, groups=2) < LIMIT
 
@@ -109,22 +109,22 @@ def test_the_leap_leaves_the_posterior_alone(leap):
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_a_sampler_that_forgets_the_jacobian_of_its_alpha_step_fails(monkeypatch, sampler):
-    right = ensemble.pack_model
+    right = chains.pack_model
 
     def wrong(settings, n):
         return right(replace(settings, priors=replace(PRIORS, alpha_shape=2)), n)
 
-    monkeypatch.setattr(ensemble, "pack_model", wrong)
+    monkeypatch.setattr(chains, "pack_model", wrong)
     assert worst_error("contradictory", sampler) > LIMIT
 
 
 def test_a_sampler_that_counts_one_pair_twice_fails(monkeypatch):
-    right = ensemble.pack_answers
+    right = chains.pack_answers
 
     def wrong(data, toss_ties):
         answers = right(data, toss_ties)
         answers.net[:, [1, 2], [2, 1]] *= 2
         return answers
 
-    monkeypatch.setattr(ensemble, "pack_answers", wrong)
+    monkeypatch.setattr(chains, "pack_answers", wrong)
     assert worst_error("contradictory", "default") > LIMIT

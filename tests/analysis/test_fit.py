@@ -10,8 +10,8 @@ import pytest
 
 import analysis
 from analysis import Comparisons, InputError
-from analysis.sampler import ensemble
-from analysis.settings import DISTANCES, MISTAKES
+from analysis.mallows.sampler import chains
+from analysis.mallows.settings import DISTANCES, MISTAKES
 
 
 def finite(fit):
@@ -125,7 +125,7 @@ def test_thinning_bounds_memory_and_keeps_the_burn_in(two_camps):
 
 def test_large_data_keep_rankings_for_only_some_draws(two_camps, monkeypatch):
     every = analysis.fit(two_camps.data, seed=1, min_ess=1000)
-    monkeypatch.setattr(ensemble, "RANKING_BYTES", 200_000)
+    monkeypatch.setattr(chains, "RANKING_BYTES", 200_000)
     some = analysis.fit(two_camps.data, seed=1, min_ess=1000)
     assert (every.run.ranking_stride, some.run.ranking_stride) == (1, 8)
     apart = np.abs(some.draws["rho"][:, ::8] - some.draws["rankings"]).sum(axis=(2, 3))

@@ -8,10 +8,10 @@ from numba import njit
 from scipy import stats
 
 from analysis import Comparisons
-from analysis.sampler import distances, lane_math, mistakes, rankings
-from analysis.sampler.lanes import WIDTH, load, rows, store
-from analysis.sampler.packing import from_lanes, pack_answers, to_lanes
-from analysis.settings import DISTANCES
+from analysis.mallows.sampler import distances, mistakes, rankings, simd_math
+from analysis.mallows.sampler.packing import from_lanes, pack_answers, to_lanes
+from analysis.mallows.sampler.simd import WIDTH, load, rows, store
+from analysis.mallows.settings import DISTANCES
 from tests.support.brute_force import DISTANCE
 
 
@@ -129,9 +129,9 @@ def test_the_worked_example_of_section_4():
 @njit
 def lane_functions(generator, x, uniforms, logs, exps):
     for row in range(len(x)):
-        store(uniforms, row, lane_math.uniform(generator))
-        store(exps, row, lane_math.exp(load(x, row)))
-        store(logs, row, lane_math.log(load(exps, row)))
+        store(uniforms, row, simd_math.uniform(generator))
+        store(exps, row, simd_math.exp(load(x, row)))
+        store(logs, row, simd_math.log(load(exps, row)))
 
 
 def test_lane_functions():

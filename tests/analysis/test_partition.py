@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from analysis import counting
-from analysis.partition import MAX_ALPHA, log_partition, partition, tabulate
-from analysis.settings import DISTANCES
-from analysis.spearman_counts import estimate_counts
+from analysis.mallows import distance_counts
+from analysis.mallows.partition import MAX_ALPHA, log_partition, partition, tabulate
+from analysis.mallows.settings import DISTANCES
+from analysis.mallows.spearman_counts import estimate_counts
 from tests.support.brute_force import distances_from
 
 ALPHAS = [0, 1e-9, *np.exp(np.random.default_rng(0).uniform(-9, 8, 40)), MAX_ALPHA]
@@ -17,7 +17,7 @@ ALPHAS = [0, 1e-9, *np.exp(np.random.default_rng(0).uniform(-9, 8, 40)), MAX_ALP
 @pytest.mark.parametrize("distance", DISTANCES)
 def test_against_enumeration(distance, n):
     apart = distances_from(distance, list(range(1, n + 1)))
-    assert getattr(counting, distance)(n) == np.bincount(apart).tolist()
+    assert getattr(distance_counts, distance)(n) == np.bincount(apart).tolist()
     table = partition(distance, n)
     assert table.exact
     for alpha in ALPHAS:
@@ -28,7 +28,7 @@ def test_against_enumeration(distance, n):
 @pytest.mark.parametrize("distance", DISTANCES)
 def test_counts_add_up_past_64_bits(distance):
     n = 12 if distance == "spearman" else 30
-    counts = getattr(counting, distance)(n)
+    counts = getattr(distance_counts, distance)(n)
     assert min(counts) >= 0
     assert sum(counts) == math.factorial(n)
 
@@ -57,7 +57,7 @@ def test_ulam_against_hook_lengths():
             for column in range(width)
         )
         counts[n - shape[0]] += (math.factorial(n) // hooks) ** 2
-    assert counting.ulam(n) == counts
+    assert distance_counts.ulam(n) == counts
 
 
 def test_importance_sampled_spearman_against_the_exact_counts():
@@ -67,7 +67,7 @@ def test_importance_sampled_spearman_against_the_exact_counts():
 
 
 def test_spearman_says_when_it_is_estimated():
-    n = counting.SPEARMAN_EXACT_ITEMS + 1
+    n = distance_counts.SPEARMAN_EXACT_ITEMS + 1
     table = partition("spearman", n)
     assert not table.exact
     assert log_partition(table.knots, 0) == pytest.approx(math.lgamma(n + 1), abs=0.01)

@@ -3,8 +3,8 @@ import pytest
 from scipy.special import logsumexp
 
 import analysis
-from analysis.likelihood import log_likelihoods
-from analysis.selection import Score, suggest
+from analysis.mallows.likelihood import log_likelihoods
+from analysis.mallows.selection import Score, suggest
 from tests.support.brute_force import answer_likelihoods, mallows
 
 

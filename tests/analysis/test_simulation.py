@@ -3,8 +3,7 @@ import pytest
 from scipy import special, stats
 
 import analysis
-from analysis import counting
-from analysis.settings import DISTANCES
+from analysis.mallows.settings import DISTANCES
 from tests.support.brute_force import DISTANCE, all_rankings, mallows
 
 
@@ -36,7 +35,7 @@ def test_rankings_of_many_items_have_forgotten_their_start(distance, alpha):
         items=n, listeners=count, alpha=alpha, distance=distance, seed=1
     ).truth
     apart = [DISTANCE[distance](r, truth["rho"][0].tolist()) for r in truth["rankings"].tolist()]
-    counts = np.array(getattr(counting, distance)(n), float)
+    counts = np.array(getattr(distance_counts, distance)(n), float)
     values = np.arange(len(counts))
     expected = np.average(values, weights=counts * np.exp(-alpha / n * values))
     assert stats.ttest_1samp(apart, expected).pvalue > 0.001

@@ -5,7 +5,7 @@ import pytest
 
 from analysis import Comparisons, Fit, InputError, Settings
 from analysis.convergence import Convergence
-from analysis.posterior import Estimate, Run
+from analysis.mallows.posterior import Estimate, Run
 
 ORDERS = ["abcd"] * 3 + ["bacd"] * 2 + ["bcad"] * 2 + ["bcda"] * 2 + ["dcba"]
 

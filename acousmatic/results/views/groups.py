@@ -17,8 +17,8 @@ from acousmatic.results.views.results import (
 )
 from analysis import BradleyTerry, Fit, InputError, bradley_terry
 from analysis.arrays import Array
+from analysis.mallows.settings import MISTAKE_PARAMETERS
 from analysis.rank_summaries import cp_order, rank_probabilities
-from analysis.settings import MISTAKE_PARAMETERS
 
 _ORDERS_ACROSS = 6
 _Z = 1.959964

@@ -13,7 +13,7 @@ from acousmatic.results.views.results import (
 )
 from analysis import Fit, Selection
 from analysis.convergence import RHAT_LIMIT, rounded_down
-from analysis.selection import CLEAR_MARGIN, PARETO_K_LIMIT, SMALLEST_CLEAR_LEAD
+from analysis.mallows.selection import CLEAR_MARGIN, PARETO_K_LIMIT, SMALLEST_CLEAR_LEAD
 
 _REFERENCES = {
     "Crispino et al. 2019": "Crispino, M., Arjas, E., Vitelli, V., Barrett, N. and Frigessi, A. "

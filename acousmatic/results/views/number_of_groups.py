@@ -10,7 +10,7 @@ from acousmatic.results.views.blocks import Block, Cell, Column, Figure, Mark, N
 from acousmatic.results.views.panels import Axis, Box, Boxes, Plot, Reference, Series
 from acousmatic.results.views.results import Choices, Results, distance_name, joined
 from analysis import Selection
-from analysis.selection import CLEAR_MARGIN, SMALLEST_CLEAR_LEAD, Score
+from analysis.mallows.selection import CLEAR_MARGIN, SMALLEST_CLEAR_LEAD, Score
 
 _GROUPS = "Number of groups"
 

@@ -23,7 +23,7 @@ from acousmatic.results.running import MAX_GROUPS_COMPARED
 from acousmatic.ui.fields import choice_field, choose_value
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling, tooltip
 from analysis import Priors, Settings
-from analysis.settings import DISTANCES, MAX_GROUPS, require_whole
+from analysis.mallows.settings import DISTANCES, MAX_GROUPS, require_whole
 
 _CHOICES = {
     "mistakes": (

@@ -20,7 +20,7 @@ from acousmatic.ui.views.cards import Desk
 from acousmatic.ui.views.page import Page
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling, tooltip
 from analysis import Fit
-from analysis.settings import MAX_ITEMS
+from analysis.mallows.settings import MAX_ITEMS
 
 _FIELDS = {  # the label, the limits, the decimals, and advice
     "sounds": ("Sounds", (2, MAX_ITEMS), 0, "How many test sounds there are."),

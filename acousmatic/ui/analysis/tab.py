@@ -18,7 +18,7 @@ from acousmatic.ui.jobs import Job, JobProgress
 from acousmatic.ui.views.result_views import ResultViews
 from acousmatic.ui.widgets import EmptyState, Notice, Tone, button, disable_because, label, row
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
-from analysis.settings import MAX_GROUPS
+from analysis.mallows.settings import MAX_GROUPS
 
 
 @functools.cache

@@ -5,10 +5,10 @@ import numpy as np
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
 from analysis.errors import InputError
-from analysis.partition import partition
-from analysis.sampler.lanes import WIDTH, rows
-from analysis.sampler.state import Answers, Model
-from analysis.settings import DISTANCES, MISTAKES, Settings
+from analysis.mallows.partition import partition
+from analysis.mallows.sampler.simd import WIDTH, rows
+from analysis.mallows.sampler.state import Answers, Model
+from analysis.mallows.settings import DISTANCES, MISTAKES, Settings
 
 MAX_REPEATS = np.iinfo(np.int16).max
 

@@ -5,13 +5,17 @@ import math
 from numpy.random import Generator
 
 from analysis.arrays import Array
-from analysis.sampler.compiling import inline
-from analysis.sampler.distances import distance, distance_after_swap, swap
-from analysis.sampler.lane_math import exp, log, uniform
-from analysis.sampler.lanes import load, spread, store, total, where
-from analysis.sampler.mistakes import log_odds, mistakes_added_by_neighbours, mistakes_added_by_swap
-from analysis.sampler.rankings import answers_gain, copy_where, swap_places, swap_where
-from analysis.sampler.state import CONSENSUS, LOGISTIC, Answers, Listeners, Model, State
+from analysis.compiling import inline
+from analysis.mallows.sampler.distances import distance, distance_after_swap, swap
+from analysis.mallows.sampler.mistakes import (
+    log_odds,
+    mistakes_added_by_neighbours,
+    mistakes_added_by_swap,
+)
+from analysis.mallows.sampler.rankings import answers_gain, copy_where, swap_places, swap_where
+from analysis.mallows.sampler.simd import load, spread, store, total, where
+from analysis.mallows.sampler.simd_math import exp, log, uniform
+from analysis.mallows.sampler.state import CONSENSUS, LOGISTIC, Answers, Listeners, Model, State
 
 # How members may follow a swap in their consensus. Swapping the same two items keeps any distance;
 # swapping whatever they hold at the same two neighbouring ranks keeps Cayley's and Hamming's.

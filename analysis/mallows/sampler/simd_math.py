@@ -3,8 +3,14 @@
 import math
 
 from analysis.arrays import Array
-from analysis.sampler.compiling import inline
-from analysis.sampler.lanes import Lanes, binary_exponent, floor, power_of_two, random_23_bits
+from analysis.compiling import inline
+from analysis.mallows.sampler.simd import (
+    Lanes,
+    binary_exponent,
+    floor,
+    power_of_two,
+    random_23_bits,
+)
 
 LN2 = math.log(2)
 SQRT2 = math.sqrt(2)

@@ -8,12 +8,12 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons, preference_graphs
+from analysis.mallows.sampler.chain import Chain
+from analysis.mallows.sampler.iteration import Schedule
+from analysis.mallows.sampler.packing import pack_answers, pack_model
+from analysis.mallows.sampler.state import MOVE_NAMES, Trace
+from analysis.mallows.settings import Settings
 from analysis.progress import Watch
-from analysis.sampler.chain import Chain
-from analysis.sampler.iteration import Schedule
-from analysis.sampler.packing import pack_answers, pack_model
-from analysis.sampler.state import MOVE_NAMES, Trace
-from analysis.settings import Settings
 
 MIN_ROOM = 4096  # draws, over all chains
 RANKING_BYTES = 2**27  # past this, individual rankings are kept for only some of the draws

@@ -4,12 +4,12 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
+from analysis.mallows.sampler.chain import Chain
+from analysis.mallows.sampler.chains import LOADING
+from analysis.mallows.sampler.iteration import Schedule
+from analysis.mallows.sampler.packing import from_lanes, pack_answers, pack_model
+from analysis.mallows.settings import Settings
 from analysis.progress import Watch
-from analysis.sampler.chain import Chain
-from analysis.sampler.ensemble import LOADING
-from analysis.sampler.iteration import Schedule
-from analysis.sampler.packing import from_lanes, pack_answers, pack_model
-from analysis.settings import Settings
 
 MOVES_PER_ITEM = 500
 STAGES = 10

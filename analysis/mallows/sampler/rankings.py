@@ -3,18 +3,28 @@
 from numpy.random import Generator
 
 from analysis.arrays import Array
-from analysis.sampler.compiling import inline
-from analysis.sampler.distances import (
+from analysis.compiling import inline
+from analysis.mallows.sampler.distances import (
     CAYLEY,
     HAMMING,
     distance,
     distance_after_insertion,
     distance_after_swap,
 )
-from analysis.sampler.lane_math import log, uniform
-from analysis.sampler.lanes import WIDTH, Lanes, Mask, floor, load, spread, store, total, where
-from analysis.sampler.mistakes import log_likelihood, log_odds, mistakes_added_by_swap
-from analysis.sampler.state import LOGISTIC, RANKING, Answers, Listeners, Model, State
+from analysis.mallows.sampler.mistakes import log_likelihood, log_odds, mistakes_added_by_swap
+from analysis.mallows.sampler.simd import (
+    WIDTH,
+    Lanes,
+    Mask,
+    floor,
+    load,
+    spread,
+    store,
+    total,
+    where,
+)
+from analysis.mallows.sampler.simd_math import log, uniform
+from analysis.mallows.sampler.state import LOGISTIC, RANKING, Answers, Listeners, Model, State
 
 LONGEST_LOGISTIC_RUN = 8
 

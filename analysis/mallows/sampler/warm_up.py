@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from analysis.sampler.chain import Chain
-from analysis.sampler.iteration import Schedule
+from analysis.mallows.sampler.chain import Chain
+from analysis.mallows.sampler.iteration import Schedule
 
 SETTLING = 20
 FORMING = 200

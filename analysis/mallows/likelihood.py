@@ -13,9 +13,9 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from analysis.arrays import Array, Floats
 from analysis.comparisons import Comparisons
-from analysis.partition import log_partition, partition
-from analysis.sampler.compiling import entry_point
-from analysis.sampler.lanes import WIDTH, add_product, rows
+from analysis.compiling import entry_point
+from analysis.mallows.partition import log_partition, partition
+from analysis.mallows.sampler.simd import WIDTH, add_product, rows
 
 TERMS_PER_TASK = 2**23  # for one listener: short enough to cancel between
 

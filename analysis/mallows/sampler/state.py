@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from analysis.arrays import Array
-from analysis.settings import MISTAKES
+from analysis.mallows.settings import MISTAKES
 
 BERNOULLI, LOGISTIC, NO_MISTAKES = range(len(MISTAKES))
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from analysis.arrays import Array, Floats
-from analysis.sampler.compiling import entry_point
+from analysis.compiling import entry_point
 
 DRAWS_TIMES_ITEMS = 400_000  # per alpha; the distance varies less, relatively, with more items
 

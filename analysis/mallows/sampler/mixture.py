@@ -4,15 +4,15 @@ import math
 
 from numpy.random import Generator
 
-from analysis import partition
 from analysis.arrays import Array
-from analysis.partition import MAX_ALPHA
-from analysis.sampler.compiling import inline
-from analysis.sampler.distances import distance
-from analysis.sampler.lane_math import exp, uniform
-from analysis.sampler.lanes import load, spread, store, total, where
-from analysis.sampler.mistakes import random_step
-from analysis.sampler.state import ALPHA, Listeners, Model, State
+from analysis.compiling import inline
+from analysis.mallows import partition
+from analysis.mallows.partition import MAX_ALPHA
+from analysis.mallows.sampler.distances import distance
+from analysis.mallows.sampler.mistakes import random_step
+from analysis.mallows.sampler.simd import load, spread, store, total, where
+from analysis.mallows.sampler.simd_math import exp, uniform
+from analysis.mallows.sampler.state import ALPHA, Listeners, Model, State
 
 log_partition = inline(partition.log_partition)
 

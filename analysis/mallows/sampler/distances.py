@@ -1,9 +1,9 @@
 """The six distances between rankings, sixteen pairs at a time. A ranking is (item, lane)."""
 
 from analysis.arrays import Array
-from analysis.sampler.compiling import inline, kernel
-from analysis.sampler.lanes import Lanes, load, spread, store, where
-from analysis.settings import DISTANCES
+from analysis.compiling import inline, kernel
+from analysis.mallows.sampler.simd import Lanes, load, spread, store, where
+from analysis.mallows.settings import DISTANCES
 
 FOOTRULE, SPEARMAN, KENDALL, CAYLEY, HAMMING, ULAM = range(len(DISTANCES))
 

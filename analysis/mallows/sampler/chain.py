@@ -3,10 +3,10 @@
 import numpy as np
 
 from analysis.arrays import Array
-from analysis.sampler.iteration import Schedule, advance
-from analysis.sampler.lanes import WIDTH, rows
-from analysis.sampler.packing import block_count, to_lanes
-from analysis.sampler.state import (
+from analysis.mallows.sampler.iteration import Schedule, advance
+from analysis.mallows.sampler.packing import block_count, to_lanes
+from analysis.mallows.sampler.simd import WIDTH, rows
+from analysis.mallows.sampler.state import (
     LOGISTIC,
     MOVE_NAMES,
     Answers,

@@ -5,13 +5,13 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from analysis.arrays import Array
-from analysis.sampler.compiling import entry_point, inline, kernel
-from analysis.sampler.consensus import ALONE, SAME_ITEMS, move_rank, swap_ranks
-from analysis.sampler.lanes import WIDTH
-from analysis.sampler.mistakes import tabulate_gaps, update_mistakes
-from analysis.sampler.mixture import update_alpha_and_eta, update_members, weigh_groups
-from analysis.sampler.rankings import paper_swap, shuffle
-from analysis.sampler.state import Answers, Listeners, Model, State, Trace
+from analysis.compiling import entry_point, inline, kernel
+from analysis.mallows.sampler.consensus import ALONE, SAME_ITEMS, move_rank, swap_ranks
+from analysis.mallows.sampler.mistakes import tabulate_gaps, update_mistakes
+from analysis.mallows.sampler.mixture import update_alpha_and_eta, update_members, weigh_groups
+from analysis.mallows.sampler.rankings import paper_swap, shuffle
+from analysis.mallows.sampler.simd import WIDTH
+from analysis.mallows.sampler.state import Answers, Listeners, Model, State, Trace
 
 
 class Schedule(NamedTuple):

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from analysis import counting
 from analysis.arrays import Floats
+from analysis.mallows import distance_counts
 
 MAX_ALPHA = 1e7
 # Knots are even in log(1 + alpha / ALPHA_UNIT), and close enough for an error under 1e-8.
@@ -27,12 +27,12 @@ class Partition:
 
 @lru_cache(maxsize=16)
 def partition(distance: str, n: int) -> Partition:
-    exact = distance != "spearman" or n <= counting.SPEARMAN_EXACT_ITEMS
+    exact = distance != "spearman" or n <= distance_counts.SPEARMAN_EXACT_ITEMS
     if exact:
-        count: Callable[[int], list[int]] = getattr(counting, distance)
+        count: Callable[[int], list[int]] = getattr(distance_counts, distance)
         return Partition(tabulate(np.array(count(n), float), n), exact)
 
-    from analysis.spearman_counts import estimate_counts  # needs the compiler
+    from analysis.mallows.spearman_counts import estimate_counts  # needs the compiler
 
     return Partition(tabulate(estimate_counts(n), n), exact)
 

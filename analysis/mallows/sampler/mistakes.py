@@ -5,9 +5,17 @@ import math
 from numpy.random import Generator
 
 from analysis.arrays import Array
-from analysis.sampler.compiling import inline, kernel
-from analysis.sampler.lanes import WIDTH, Lanes, load, spread, store, total, where
-from analysis.sampler.state import BERNOULLI, BETA, IMPOSSIBLE, LOGISTIC, Answers, Model, State
+from analysis.compiling import inline, kernel
+from analysis.mallows.sampler.simd import WIDTH, Lanes, load, spread, store, total, where
+from analysis.mallows.sampler.state import (
+    BERNOULLI,
+    BETA,
+    IMPOSSIBLE,
+    LOGISTIC,
+    Answers,
+    Model,
+    State,
+)
 
 BETA_STEPS = 6
 

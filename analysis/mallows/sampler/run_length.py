@@ -9,15 +9,15 @@ import numpy as np
 
 from analysis.comparisons import Comparisons
 from analysis.convergence import RHAT_LIMIT, Convergence
+from analysis.mallows.sampler import warm_up
+from analysis.mallows.sampler.chain import Chain
+from analysis.mallows.sampler.chains import Ensemble
+from analysis.mallows.sampler.consensus import ALONE, SAME_RANKS
+from analysis.mallows.sampler.iteration import Schedule
+from analysis.mallows.sampler.packing import block_count
+from analysis.mallows.sampler.state import Trace
+from analysis.mallows.settings import Settings
 from analysis.progress import Watch
-from analysis.sampler import warm_up
-from analysis.sampler.chain import Chain
-from analysis.sampler.consensus import ALONE, SAME_RANKS
-from analysis.sampler.ensemble import Ensemble
-from analysis.sampler.iteration import Schedule
-from analysis.sampler.packing import block_count
-from analysis.sampler.state import Trace
-from analysis.settings import Settings
 
 Judge = Callable[[Trace], Convergence]
 

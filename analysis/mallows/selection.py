@@ -1,0 +1,219 @@
+"""How many groups: the paper's two elbow measures, and leave-one-listener-out prediction."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Array, Floats
+from analysis.comparisons import Comparisons, require_comparisons
+from analysis.errors import InputError
+from analysis.mallows.fitting import check_fittable, resolve, sample
+from analysis.mallows.posterior import Fit
+from analysis.mallows.settings import MAX_GROUPS, Settings, require_whole
+from analysis.progress import Progress, Watch, run_watched
+
+ELBOW_DRAWS = 1000
+PARETO_K_LIMIT = 0.7
+CLEAR_MARGIN = 2.0  # standard errors
+# Models that predict almost alike have a tiny, untrustworthy standard error.
+SMALLEST_CLEAR_LEAD = 4.0
+MAX_EXACT_ITEMS = 16
+MAX_EXACT_TERMS = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """How well the others predict each listener's answers. Higher is better."""
+
+    by_listener: Floats = field(repr=False)  # log predictive probability
+    pareto_k: Floats = field(repr=False)  # above 0.7, that listener's figure is unreliable
+
+    @property
+    def total(self) -> float:
+        return float(self.by_listener.sum())
+
+    @property
+    def standard_error(self) -> float:
+        return _standard_error(self.by_listener)
+
+    @property
+    def unreliable(self) -> int:
+        """How many listeners' figures are."""
+        return int((self.pareto_k > PARETO_K_LIMIT).sum())
+
+    def lead_over(self, other: "Score") -> tuple[float, float]:
+        """The difference of the totals and its standard error, paired by listener."""
+        differences = self.by_listener - other.by_listener
+        return float(differences.sum()), _standard_error(differences)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """One number of groups. The two elbow measures of section 7 are given as posterior draws."""
+
+    groups: int
+    within_distance: Floats = field(repr=False)  # from each ranking to its group's consensus
+    misfit: Floats = field(repr=False)  # answers that contradict that consensus
+    score: Score | None
+    converged: bool  # on quantities that do not depend on the labels of the groups
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    data: Comparisons
+    settings: Settings
+    candidates: tuple[Candidate, ...]
+    suggested: int | None  # None where there are no scores
+    notes: tuple[str, ...]  # the suggestion in words, then any warnings
+
+
+def select(
+    data: Comparisons,
+    settings: Settings | None = None,
+    *,
+    max_groups: int = 7,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Selection:
+    """Fit 1 to `max_groups` groups, and suggest the fewest that no other number clearly beats."""
+    require_comparisons(data)
+    if "groups" in options:
+        raise InputError("select compares numbers of groups: give max_groups, not groups.")
+    require_whole("max_groups", max_groups, 1, MAX_GROUPS)
+    chosen = replace(resolve(settings, options), groups=1)
+    most = max(1, min(int(max_groups), len(data.listeners)))
+    check_fittable(data, replace(chosen, groups=most))
+    return run_watched(lambda watch: _compare(data, chosen, most, watch), progress)
+
+
+def suggest(scores: Sequence[Score]) -> int:
+    """`scores` are for 1, 2, ... groups. The best of them is never beaten, so one qualifies."""
+    for groups, score in enumerate(scores, 1):
+        leads = (rival.lead_over(score) for rival in scores)
+        if all(lead <= max(CLEAR_MARGIN * error, SMALLEST_CLEAR_LEAD) for lead, error in leads):
+            return groups
+    raise ValueError("The scores are not finite.")
+
+
+def _compare(data: Comparisons, settings: Settings, most: int, watch: Watch) -> Selection:
+    obstacle = _obstacle(data, settings, most)
+    candidates = []
+    for groups in range(1, most + 1):
+        start, end = (math.comb(g + 1, 2) / math.comb(most + 1, 2) for g in (groups - 1, groups))
+        watch.stage(start, end, f"{groups} of {most} groups. ")
+        fitted = sample(data, replace(settings, groups=groups), watch, label_free=True)
+        watch.report(0.95, "Predicting each listener from the others")
+        score = None if obstacle else _leave_one_out(fitted, watch)
+        if not (obstacle or score):
+            obstacle = "some listener's answers are too improbable for floating-point sums"
+        within = _spaced(fitted.draws["within_distance"], ELBOW_DRAWS)
+        candidates.append(
+            Candidate(groups, within, _misfit(fitted, watch), score, fitted.converged)
+        )
+
+    if obstacle:
+        candidates = [replace(candidate, score=None) for candidate in candidates]
+        suggested = None
+        advice = (
+            f"There are no leave-one-out scores, because {obstacle}. "
+            "Choose the number of groups at which the two elbow measures stop falling steeply."
+        )
+    else:
+        suggested = suggest([candidate.score for candidate in candidates if candidate.score])
+        advice = (
+            f"Suggested number of groups: {suggested}. It is the smallest that predicts each "
+            f"listener from the rest about as well as any from 1 to {most}: none beats it by more "
+            f"than both {CLEAR_MARGIN:g} standard errors and {SMALLEST_CLEAR_LEAD:g} points."
+        )
+        if suggested == most < len(data.listeners):
+            advice += " It is also the largest tried, so more groups may do better still."
+    return Selection(data, settings, tuple(candidates), suggested, (advice, *_warnings(candidates)))
+
+
+def _obstacle(data: Comparisons, settings: Settings, most: int) -> str | None:
+    n, listeners = len(data.items), len(data.listeners)
+    if settings.distance in ("cayley", "ulam"):
+        return f"the exact likelihood is out of reach with the {settings.distance.title()} distance"
+    if settings.mistakes == "logistic":
+        return "the exact likelihood is out of reach with logistic mistakes"
+    if settings.ties == "coin" and data.tie.any():
+        return "ties settled by a coin have no likelihood"
+    if listeners < 3:
+        return "they need at least three listeners"
+    terms = n * 2 ** (n - 1) * listeners * _scored_draws(data) * math.comb(most + 1, 2)
+    if n > MAX_EXACT_ITEMS or terms > MAX_EXACT_TERMS:
+        return f"the exact likelihood is out of reach for {n} items and {listeners:,} listeners"
+    return None
+
+
+def _scored_draws(data: Comparisons) -> int:
+    """The more listeners there are, the less one sways the fit, and the fewer draws it takes."""
+    return int(np.clip(200_000 // len(data.listeners), 500, 2000))
+
+
+def _leave_one_out(fitted: Fit, watch: Watch) -> Score | None:
+    """Pareto-smoothed importance sampling (Vehtari, Gelman and Gabry 2017)."""
+    from arviz_stats.base import array_stats  # slow to import
+
+    from analysis.mallows.likelihood import log_likelihoods
+
+    count = _scored_draws(fitted.data)
+    alpha, eta, rho = (_spaced(fitted.draws[key], count) for key in ("alpha", "eta", "rho"))
+    theta = _spaced(fitted.draws.get("theta", np.zeros(fitted.draws["z"].shape[:2])), count)
+    distance = fitted.settings.distance
+    likelihoods = log_likelihoods(fitted.data, distance, theta, alpha, eta, rho, watch.check)
+    if not np.isfinite(likelihoods).all():
+        return None
+    by_listener, pareto_k = np.empty((2, len(likelihoods)))
+    for listener, own in enumerate(likelihoods):
+        watch.check()
+        log_weights, pareto_k[listener] = -own, 0.0
+        if np.ptp(own) > 1e-6:  # else there is no tail to fit: a listener with only ties, say
+            with warnings.catch_warnings(action="ignore"):  # we report k ourselves
+                log_weights, pareto_k[listener] = array_stats.psislw(own)  # takes log likelihoods
+        reduce = np.logaddexp.reduce
+        by_listener[listener] = reduce(log_weights + own) - reduce(log_weights)
+    return Score(by_listener, np.nan_to_num(pareto_k, nan=99.0, posinf=99.0))
+
+
+def _misfit(fitted: Fit, watch: Watch) -> Floats:
+    data, decided = fitted.data, ~fitted.data.tie
+    listener, winner, loser = data.listener[decided], data.winner[decided], data.loser[decided]
+    counts = []
+    for rho, z in zip(*(_spaced(fitted.draws[k], ELBOW_DRAWS) for k in ("rho", "z")), strict=True):
+        watch.check()
+        group = z[listener]
+        counts.append(np.count_nonzero(rho[group, winner] > rho[group, loser]))
+    return np.array(counts, float)
+
+
+def _warnings(candidates: Sequence[Candidate]) -> list[str]:
+    notes = []
+    if unsettled := [str(c.groups) for c in candidates if not c.converged]:
+        notes.append(
+            f"The fit has not converged for these numbers of groups: {', '.join(unsettled)}. "
+            "Their figures are rough."
+        )
+    counts = {c.groups: c.score.unreliable for c in candidates if c.score}
+    if doubtful := [
+        f"{count} in the {groups}-group fit" for groups, count in counts.items() if count
+    ]:
+        notes.append(
+            f"Some listeners sway the fit so much (Pareto k above {PARETO_K_LIMIT}) that their "
+            f"scores may be too kind: {', '.join(doubtful)}."
+        )
+    return notes
+
+
+def _spaced(draws: Array, count: int) -> Array:
+    """At most `count` draws, evenly spread over all chains."""
+    pooled = draws.reshape(-1, *draws.shape[2:])
+    return pooled.take(np.linspace(0, len(pooled) - 1, min(count, len(pooled))).astype(int), 0)
+
+
+def _standard_error(values: Floats) -> float:
+    return float(math.sqrt(len(values)) * values.std(ddof=1))
