@@ -14,13 +14,13 @@ from pathlib import Path
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import harmonics, unit_vectors
-from acousmatic.audio.binaural import binaural_filters
 from acousmatic.audio.booth import Booth
-from acousmatic.audio.decoders import speaker_matrix
-from acousmatic.audio.layout import PRESETS, directions_of
 from acousmatic.audio.loudness import loudness
 from acousmatic.audio.render import render
+from acousmatic.audio.spatial.ambisonics import harmonics, unit_vectors
+from acousmatic.audio.spatial.binaural import binaural_filters
+from acousmatic.audio.spatial.decoders import speaker_matrix
+from acousmatic.audio.spatial.layout import PRESETS, directions_of
 from acousmatic.audio.streams import filtered
 from acousmatic.stimuli.library import load_stimuli, render_stimuli
 

@@ -16,10 +16,10 @@ from pathlib import Path
 from acousmatic.files.table import write_csv
 from acousmatic.files.workbook_writer import workbook_bytes
 from acousmatic.store.exchange.importing import plan_import
-from acousmatic.store.exchange.options import ReadOptions
-from acousmatic.store.exchange.reading import attempt_reading
 from acousmatic.store.opening import open_database
 from acousmatic.study.folder import Study
+from acousmatic.tables.options import ReadOptions
+from acousmatic.tables.reading import attempt_reading
 
 HEADER = ("listener", "first", "second", "choice")
 SIZES = (14_000, 100_000, 300_000, 1_000_000)

@@ -41,9 +41,9 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from acousmatic.audio.booth import Booth
-from acousmatic.audio.events import Finished, Prepared, Started
 from acousmatic.audio.noise import Noise
-from acousmatic.audio.player import Player
+from acousmatic.audio.playback.events import Finished, Prepared, Started
+from acousmatic.audio.playback.player import Player
 from acousmatic.audio.render import render
 from acousmatic.stimuli.library import load_stimuli, render_stimuli
 from tests.support.audio import RATE, events_until, wait_for_frames

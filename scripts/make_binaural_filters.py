@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import MAX_ORDER
-from acousmatic.audio.binaural import KEMAR_FILTERS, derive_filters
-from acousmatic.audio.sofa import read_sofa
+from acousmatic.audio.spatial.ambisonics import MAX_ORDER
+from acousmatic.audio.spatial.binaural import KEMAR_FILTERS, derive_filters
+from acousmatic.audio.spatial.sofa import read_sofa
 
 CREDIT = (
     "Derived from: Bill Gardner and Keith Martin, HRTF Measurements of a KEMAR Dummy-Head "

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_serializer, model_validator
 
-from acousmatic.audio.layout import MAX_CHANNEL, PRESETS, Layout, Rig, layout_problem
+from acousmatic.audio.spatial.layout import MAX_CHANNEL, PRESETS, Layout, Rig, layout_problem
 from acousmatic.files.toml import TomlModel, load_toml, save_toml
 
 BOOTH_FILE = "booth.toml"

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
 from acousmatic.audio.clip import Clip, amplitude, open_clip, read_blocks
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 
 _SILENT_PEAK = amplitude(-80)

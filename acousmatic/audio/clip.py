@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import soundfile
 
-from acousmatic.audio.ambisonics import FUMA_COMPONENTS, MAX_ORDER, Floats, channel_count
+from acousmatic.audio.spatial.ambisonics import FUMA_COMPONENTS, MAX_ORDER, Floats, channel_count
 from acousmatic.errors import UserError
 
 Format = Literal["mono", "stereo", "binaural", "ambix", "fuma", "speakers"]

@@ -6,8 +6,8 @@ import numpy as np
 
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.clip import Format
-from acousmatic.audio.decoders import speaker_matrix
-from acousmatic.audio.layout import Layout, directions_of
+from acousmatic.audio.spatial.decoders import speaker_matrix
+from acousmatic.audio.spatial.layout import Layout, directions_of
 
 _LEAST_HEIGHT_DEGREES = 15.0
 # How far from the centre, as a fraction of its distance, a speaker must be to count as on a side.

@@ -9,8 +9,8 @@ from math import sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from acousmatic.audio.ambisonics import Floats
 from acousmatic.audio.clip import Clip, Format, clip_info, read_blocks
+from acousmatic.audio.spatial.ambisonics import Floats
 
 # The loudness of the calibration noise: at this loudness a sound has about the measured dB SPL.
 REFERENCE_LUFS = -23.0

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
 from acousmatic.audio.clip import BLOCK_FRAMES, amplitude
 from acousmatic.audio.loudness import REFERENCE_LUFS, loudness
+from acousmatic.audio.spatial.ambisonics import Floats
 
 _BAND_HZ = (100.0, 10000.0)
 _LOOP_FRAMES = 32 * BLOCK_FRAMES

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acousmatic.audio import streams
-from acousmatic.audio.ambisonics import Floats
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.clip import Clip, Format, amplitude, clip_info, decibels, read_blocks
-from acousmatic.audio.decoders import decoder, file_stamp
 from acousmatic.audio.loudness import LoudnessMeter
 from acousmatic.audio.noise import Noise, noise_blocks
+from acousmatic.audio.spatial.ambisonics import Floats
+from acousmatic.audio.spatial.decoders import decoder, file_stamp
 from acousmatic.errors import UserError
 
 Sound = Clip | Noise

@@ -6,7 +6,7 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 
 # A file that starts or ends farther than this from zero would click.
 ABRUPT_EDGE = 0.001

@@ -15,8 +15,8 @@ def devices(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
 ) -> None:
     """List the audio output devices."""
-    from acousmatic.audio.devices import list_devices
-    from acousmatic.audio.portaudio import NO_DEVICE
+    from acousmatic.audio.playback.devices import list_devices
+    from acousmatic.audio.playback.portaudio import NO_DEVICE
 
     found = list_devices()
     if as_json:

@@ -10,7 +10,7 @@ import typer
 from acousmatic.cli.progress import show_progress
 from acousmatic.cli.safekeeping import StudyFolder
 from acousmatic.cli.table_options import with_table_options
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.options import ReadOptions
 
 
 def register(app: typer.Typer) -> None:
@@ -46,9 +46,9 @@ def import_table(
     """
     from acousmatic.errors import UserError
     from acousmatic.store.exchange.importing import plan_import, undo_import
-    from acousmatic.store.exchange.reading import Kind, attempt_reading
     from acousmatic.store.opening import open_database
     from acousmatic.study.folder import Study
+    from acousmatic.tables.reading import Kind, attempt_reading
 
     if undo and dry_run:
         raise UserError("--undo cannot be combined with --dry-run.")

@@ -19,7 +19,7 @@ from acousmatic.cli.table_options import with_table_options
 from acousmatic.errors import UserError
 from acousmatic.files.questions import quoted
 from acousmatic.results.dataset import Dataset
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.options import ReadOptions
 from analysis import InputError, Priors, Progress, Settings
 from analysis.mallows.settings import DISTANCES, MISTAKES, SAMPLERS, TIES
 

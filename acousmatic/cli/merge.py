@@ -31,7 +31,7 @@ def merge(
     Repeating a merge adds only what is new. A code that is already in use gets the booth's folder
     name added to it.
     """
-    from acousmatic.store.merging import DifferentSounds, merge_studies
+    from acousmatic.store.safety.merging import DifferentSounds, merge_studies
     from acousmatic.study.folder import Study
 
     try:

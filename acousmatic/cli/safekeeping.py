@@ -24,8 +24,8 @@ def backup(
     ] = False,
 ) -> None:
     """Back up a study's database, or list its backups."""
-    from acousmatic.store.backups import back_up, list_backups
     from acousmatic.store.opening import open_database
+    from acousmatic.store.safety.backups import back_up, list_backups
     from acousmatic.study.folder import Study
 
     opened = Study.open(study)
@@ -50,7 +50,7 @@ def restore(
     """
     from acousmatic.store.opening import open_database
     from acousmatic.store.records import read_listeners
-    from acousmatic.store.restoring import restore_backup
+    from acousmatic.store.safety.restoring import restore_backup
     from acousmatic.study.folder import Study
 
     opened = Study.open(study)
@@ -72,7 +72,7 @@ def erase(
     They go from the database and its backups, and saved fits that include them are deleted.
     """
     from acousmatic.errors import UserError
-    from acousmatic.store.erasing import erase_listener
+    from acousmatic.store.safety.erasing import erase_listener
     from acousmatic.study.folder import Study
 
     opened = Study.open(study)

@@ -10,7 +10,7 @@ import typer
 
 from acousmatic.errors import UserError
 from acousmatic.files.questions import Ambiguity
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.options import ReadOptions
 
 Decimal = StrEnum("Decimal", "point comma")
 ChoiceIs = StrEnum("ChoiceIs", "position item")

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 
 from acousmatic.results.dataset import Dataset
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.options import ReadOptions
 from analysis import Priors, Settings
 
 

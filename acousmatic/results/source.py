@@ -14,14 +14,14 @@ from acousmatic.errors import UserError
 from acousmatic.results.commands import flags_for
 from acousmatic.results.dataset import Answer, Covariate, Dataset, arrange
 from acousmatic.results.example import EXAMPLE, example_dataset
-from acousmatic.store.exchange.answers import AnswerTable, read_answers
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.answers import AnswerTable, read_answers
+from acousmatic.tables.options import ReadOptions
 from analysis import Progress
 
 if TYPE_CHECKING:
-    from acousmatic.store.exchange.covariates import CovariateTable
     from acousmatic.study.folder import Study
     from acousmatic.study.questionnaire import Scoring
+    from acousmatic.tables.covariates import CovariateTable
 
 Scorings = dict[str, tuple["Scoring", str]]  # by the score's name in lower case, with its note
 
@@ -51,7 +51,7 @@ def read_source(
     if covariates is None:
         return dataset
 
-    from acousmatic.store.exchange.covariates import read_covariates
+    from acousmatic.tables.covariates import read_covariates
 
     try:
         known = [*dataset.comparisons.listeners, *dataset.left_out]

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.sonify.motion import FRAME_RATE, Motion
 
 Gesture = Literal["down-bow", "wave", "throw", "stir"]

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
 from acousmatic.audio.clip import Clip, clip_info, read_blocks
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 
 SAMPLE_RATE = 48_000

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from acousmatic.audio.ambisonics import Floats, harmonics
+from acousmatic.audio.spatial.ambisonics import Floats, harmonics
 from acousmatic.errors import UserError
 from acousmatic.sonify.grain_source import SAMPLE_RATE
 from acousmatic.sonify.score import Score

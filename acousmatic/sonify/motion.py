@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 
 FRAME_RATE = 200.0  # of modelled and imported motions alike
 

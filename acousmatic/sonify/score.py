@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.sonify.motion import Motion, lengths
 from acousmatic.sonify.settings import Mapping, Treatment
 from acousmatic.sonify.transforms import flatten, move_to_front, surround

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.sonify.motion import Motion, lengths
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
 from acousmatic.audio.checks import check_clip
 from acousmatic.audio.clip import Clip, ClipInfo, clip_info, open_clip
 from acousmatic.audio.loudness import REFERENCE_LUFS
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.sonify.score import Score
 from acousmatic.stimuli.manifest import load_manifest

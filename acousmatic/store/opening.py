@@ -5,13 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from acousmatic.files.drafts import draft_in
-from acousmatic.store.backups import (
-    back_up,
-    backups_folder,
-    copy_database,
-    list_backups,
-    study_database,
-)
 from acousmatic.store.checksums import is_intact
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.migrations import (
@@ -20,6 +13,13 @@ from acousmatic.store.migrations import (
     is_outdated,
     migrate,
     schema_version,
+)
+from acousmatic.store.safety.backups import (
+    back_up,
+    backups_folder,
+    copy_database,
+    list_backups,
+    study_database,
 )
 from acousmatic.study.folder import Study
 from acousmatic.study.recording import StorageError

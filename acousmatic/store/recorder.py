@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 
 from acousmatic import __version__
-from acousmatic.store.backups import back_up
 from acousmatic.store.checksums import is_intact, seal
 from acousmatic.store.database import DamagedDatabase, Database, insert
+from acousmatic.store.safety.backups import back_up
 from acousmatic.study import recording
 from acousmatic.study.recording import Event, Page, StorageError
 

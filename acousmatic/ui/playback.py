@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from acousmatic.audio.booth import Booth
-from acousmatic.audio.events import Ended, Fault, Finished, Levels, Opened, Output, Started
-from acousmatic.audio.player import Player, Plays
+from acousmatic.audio.playback.events import Ended, Fault, Finished, Levels, Opened, Output, Started
+from acousmatic.audio.playback.player import Player, Plays
 from acousmatic.audio.render import Sound
 
 _PLAYING_POLL_MS = 10

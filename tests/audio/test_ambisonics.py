@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import sph_harm_y
 
-from acousmatic.audio.ambisonics import (
+from acousmatic.audio.spatial.ambisonics import (
     FUMA_COMPONENTS,
     channel_orders,
     fuma_to_ambix,

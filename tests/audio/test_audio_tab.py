@@ -5,9 +5,9 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from acousmatic.audio.booth import Booth, DeviceName, load_booth, save_booth
-from acousmatic.audio.layout import PRESETS
 from acousmatic.audio.noise import Noise
-from acousmatic.audio.player import SilentPlayer
+from acousmatic.audio.playback.player import SilentPlayer
+from acousmatic.audio.spatial.layout import PRESETS
 from acousmatic.ui.audio.tab import AudioTab
 from acousmatic.ui.playback import Playback
 from tests.support.heads import write_sofa

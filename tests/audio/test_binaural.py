@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from scipy.signal import butter, correlate, sosfilt
 
-from acousmatic.audio.ambisonics import harmonics, sphere_grid, unit_vectors
-from acousmatic.audio.binaural import binaural_filters
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.render import render
-from acousmatic.audio.sofa import adopt_sofa, read_sofa
+from acousmatic.audio.spatial.ambisonics import harmonics, sphere_grid, unit_vectors
+from acousmatic.audio.spatial.binaural import binaural_filters
+from acousmatic.audio.spatial.sofa import adopt_sofa, read_sofa
 from acousmatic.errors import UserError
 from tests.support.audio import RATE, encoded, noise, write_clip
 from tests.support.heads import write_sofa

@@ -3,12 +3,12 @@ import pytest
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
-from acousmatic.audio.allrad import pan
-from acousmatic.audio.ambisonics import harmonics, unit_vectors
 from acousmatic.audio.booth import Booth
-from acousmatic.audio.decoders import speaker_matrix
-from acousmatic.audio.layout import PRESETS, Speaker, directions_of, layout_problem
 from acousmatic.audio.limits import rig_warnings
+from acousmatic.audio.spatial.allrad import pan
+from acousmatic.audio.spatial.ambisonics import harmonics, unit_vectors
+from acousmatic.audio.spatial.decoders import speaker_matrix
+from acousmatic.audio.spatial.layout import PRESETS, Speaker, directions_of, layout_problem
 
 AZIMUTHS = np.arange(-180, 180, 3)
 

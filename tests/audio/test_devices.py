@@ -12,15 +12,15 @@ import numpy as np
 import pytest
 
 from acousmatic.audio import child as child_module
-from acousmatic.audio import player as player_module
 from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.clip import Clip
-from acousmatic.audio.devices import list_devices
-from acousmatic.audio.events import Ended, Fault, Finished, Started
 from acousmatic.audio.noise import Noise
-from acousmatic.audio.player import Player, SilentPlayer
-from acousmatic.audio.portaudio import Device, choose_device
-from acousmatic.audio.preflight import preflight
+from acousmatic.audio.playback import player as player_module
+from acousmatic.audio.playback.devices import list_devices
+from acousmatic.audio.playback.events import Ended, Fault, Finished, Started
+from acousmatic.audio.playback.player import Player, SilentPlayer
+from acousmatic.audio.playback.portaudio import Device, choose_device
+from acousmatic.audio.playback.preflight import preflight
 from acousmatic.audio.render import render
 from acousmatic.errors import UserError
 from tests.support.audio import (
@@ -152,7 +152,7 @@ def test_a_player_closed_while_loading_never_touches_the_device(player, tmp_path
 @pytest.mark.real_audio
 def test_a_damaged_compile_cache_does_not_stop_sound(jack_server, player, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    subprocess.run([sys.executable, "-c", "import acousmatic.audio.ring"], check=True)
+    subprocess.run([sys.executable, "-c", "import acousmatic.audio.playback.ring"], check=True)
     indexes = list(tmp_path.rglob("*.nbi"))
     assert indexes
     for index in indexes:
@@ -166,7 +166,7 @@ APP = """
 import sys, time
 from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.noise import Noise
-from acousmatic.audio.player import Player
+from acousmatic.audio.playback.player import Player
 
 player = Player()
 player.open(Booth(device=DeviceName(name="system", host_api=sys.argv[1])))

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from acousmatic.audio.booth import Booth, DeviceName, load_booth, save_booth
-from acousmatic.audio.layout import PRESETS, Speaker
-from acousmatic.audio.layout_files import read_layout, write_layout
+from acousmatic.audio.spatial.layout import PRESETS, Speaker
+from acousmatic.audio.spatial.layout_files import read_layout, write_layout
 from acousmatic.errors import UserError
 
 PAIR = (

@@ -7,13 +7,13 @@ import pytest
 
 from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.clip import Clip
-from acousmatic.audio.events import Ended, Finished, Opened, Prepared, Started
-from acousmatic.audio.layout import PRESETS
 from acousmatic.audio.loudness import clip_loudness, loudness
 from acousmatic.audio.noise import Noise
-from acousmatic.audio.player import Player
-from acousmatic.audio.preflight import preflight
+from acousmatic.audio.playback.events import Ended, Finished, Opened, Prepared, Started
+from acousmatic.audio.playback.player import Player
+from acousmatic.audio.playback.preflight import preflight
 from acousmatic.audio.render import render
+from acousmatic.audio.spatial.layout import PRESETS
 from acousmatic.stimuli.library import load_stimuli, render_stimuli, write_default_recipe
 from tests.support.audio import (
     RATE,

@@ -5,9 +5,9 @@ import ctypes
 import numpy as np
 import pytest
 
-from acousmatic.audio.events import Ended, Fault, Finished, Started
-from acousmatic.audio.playhead import UNDERFLOW, Playhead, Programme
-from acousmatic.audio.ring import Ring
+from acousmatic.audio.playback.events import Ended, Fault, Finished, Started
+from acousmatic.audio.playback.playhead import UNDERFLOW, Playhead, Programme
+from acousmatic.audio.playback.ring import Ring
 
 BLOCK = 256
 POINTER, ULONG = ctypes.c_void_p, ctypes.c_ulong

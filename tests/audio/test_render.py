@@ -12,10 +12,10 @@ from acousmatic.audio import streams
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.clip import Clip, clip_info, decibels
 from acousmatic.audio.export import export_binaural, export_speaker_feeds
-from acousmatic.audio.layout import RIG_NAMES, Speaker
 from acousmatic.audio.loudness import REFERENCE_LUFS, clip_loudness, loudness
 from acousmatic.audio.noise import Noise
 from acousmatic.audio.render import render, require_headroom
+from acousmatic.audio.spatial.layout import RIG_NAMES, Speaker
 from acousmatic.errors import UserError
 from tests.support.audio import RATE, encoded, noise, strongest_hz, write_clip
 from tests.support.sounds import tone

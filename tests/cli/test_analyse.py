@@ -14,7 +14,7 @@ import pytest
 from acousmatic.results.commands import reproducing_command
 from acousmatic.results.saved import list_fits
 from acousmatic.results.source import read_source
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.options import ReadOptions
 from analysis import Priors, Settings
 from tests.support.answers import (
     ITEMS,

@@ -4,8 +4,8 @@ import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.files.questions import Ambiguity
-from acousmatic.store.exchange.answers import read_answers
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.answers import read_answers
+from acousmatic.tables.options import ReadOptions
 from tests.support.tables import saved, workbook
 
 OUTCOMES = "listener,winner,loser\n"

@@ -2,8 +2,8 @@ import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.files.questions import Ambiguity
-from acousmatic.store.exchange.covariates import read_covariates
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.covariates import read_covariates
+from acousmatic.tables.options import ReadOptions
 from tests.support.tables import saved, workbook
 
 

@@ -2,9 +2,9 @@ import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit, QPushButton
 
-from acousmatic.store.exchange.answers import read_answers
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_trials
+from acousmatic.tables.answers import read_answers
 from acousmatic.ui.exchange import dialogs
 from acousmatic.ui.exchange.settings import LAYOUTS
 from acousmatic.ui.exchange.table_dialog import TableDialog

@@ -12,12 +12,12 @@ import pytest
 from acousmatic.errors import UserError
 from acousmatic.files.questions import Ambiguity
 from acousmatic.files.toml import load_toml
-from acousmatic.store.exchange.answers import AnswerTable
-from acousmatic.store.exchange.options import ReadOptions
-from acousmatic.store.exchange.reading import attempt_reading
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
+from acousmatic.tables.answers import AnswerTable
+from acousmatic.tables.options import ReadOptions
+from acousmatic.tables.reading import attempt_reading
 from tests.support.tables import repacked, saved, workbook
 
 ROUNDS = int(os.environ.get("ACOUSMATIC_FUZZ_ROUNDS", "400"))

@@ -10,8 +10,8 @@ from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.audio.render import render
 from acousmatic.stimuli.library import load_stimuli
 from acousmatic.store import records
-from acousmatic.store.backups import list_backups
 from acousmatic.store.database import Database
+from acousmatic.store.safety.backups import list_backups
 from acousmatic.store.selection import select_answers
 from acousmatic.study.recording import Page
 from tests.support.jack import find_sound, wait_until

@@ -11,7 +11,7 @@ from acousmatic.results.running import Analysis, choose_and_fit, fit_again
 from acousmatic.results.saved import ListenerGone, list_fits, load_fit, save_fit
 from acousmatic.results.source import read_source, study_dataset
 from acousmatic.results.summary import fit_summary, selection_summary
-from acousmatic.store.erasing import erase_listener
+from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.study.folder import Study
 from analysis import fit
 from tests.support.answers import QUICK, two_camps, write_table

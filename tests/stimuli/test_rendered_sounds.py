@@ -8,7 +8,7 @@ import pyloudnorm
 import pytest
 import soundfile
 
-from acousmatic.audio.ambisonics import harmonics
+from acousmatic.audio.spatial.ambisonics import harmonics
 from acousmatic.stimuli.library import load_stimuli, needs_rendering, render_stimuli
 from tests.support import hearing
 from tests.support.cli import run_cli

@@ -4,15 +4,15 @@ import sqlite3
 import pytest
 
 from acousmatic.store import migrations
-from acousmatic.store.backups import backups_folder, list_backups
 from acousmatic.store.database import DamagedDatabase, Database
-from acousmatic.store.erasing import erase_listener
-from acousmatic.store.merging import merge_studies
 from acousmatic.store.opening import open_database
 from acousmatic.store.recorder import DatabaseRecorder
 from acousmatic.store.records import read_trials
-from acousmatic.store.restoring import restore_backup
 from acousmatic.store.running import start_listener
+from acousmatic.store.safety.backups import backups_folder, list_backups
+from acousmatic.store.safety.erasing import erase_listener
+from acousmatic.store.safety.merging import merge_studies
+from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.study.recording import StorageError, utc_now
 from tests.support import faults
 from tests.support.studies import (

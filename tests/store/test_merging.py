@@ -2,11 +2,11 @@ import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.store import records
-from acousmatic.store.erasing import erase_listener
 from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
-from acousmatic.store.merging import merge_studies
 from acousmatic.store.opening import open_database
 from acousmatic.store.running import resume_listener
+from acousmatic.store.safety.erasing import erase_listener
+from acousmatic.store.safety.merging import merge_studies
 from acousmatic.store.selection import (
     PoolingUndecided,
     exclude_listener,

@@ -5,15 +5,15 @@ import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.files.drafts import draft_in
-from acousmatic.store import backups
-from acousmatic.store.backups import back_up, list_backups
 from acousmatic.store.database import Database
-from acousmatic.store.erasing import erase_listener
 from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
-from acousmatic.store.restoring import restore_backup
 from acousmatic.store.running import start_listener
+from acousmatic.store.safety import backups
+from acousmatic.store.safety.backups import back_up, list_backups
+from acousmatic.store.safety.erasing import erase_listener
+from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.store.selection import exclude_listener
 from acousmatic.study.recording import StorageError
 from tests.support import faults

@@ -8,13 +8,13 @@ import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.store import records
-from acousmatic.store.backups import list_backups
 from acousmatic.store.database import DamagedDatabase
-from acousmatic.store.erasing import erase_listener
 from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
 from acousmatic.store.opening import check_database, open_database
-from acousmatic.store.restoring import restore_backup
 from acousmatic.store.running import resume_listener, start_listener
+from acousmatic.store.safety.backups import list_backups
+from acousmatic.store.safety.erasing import erase_listener
+from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.store.selection import exclude_listener
 from tests.support import faults
 from tests.support.cli import run_cli

@@ -12,15 +12,15 @@ from acousmatic.results.source import study_dataset
 from acousmatic.sonify.capture.reader import read_motion
 from acousmatic.stimuli.library import load_stimuli, needs_rendering
 from acousmatic.stimuli.recipe import load_recipe
-from acousmatic.store.backups import list_backups
-from acousmatic.store.erasing import erase_listener
-from acousmatic.store.exchange.answers import read_answers
 from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.imported import store_answers
 from acousmatic.store.records import read_faults, read_listeners, read_trials
-from acousmatic.store.restoring import restore_backup
 from acousmatic.store.running import resume_listener
+from acousmatic.store.safety.backups import list_backups
+from acousmatic.store.safety.erasing import erase_listener
+from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.store.versions import read_versions
+from acousmatic.tables.answers import read_answers
 from tests.support.frozen_study import CHART, TASTE, rebuild
 from tests.support.studies import (
     AUDIO,

@@ -6,10 +6,10 @@ import time
 import numpy as np
 import soundfile
 
-from acousmatic.audio.ambisonics import harmonics, unit_vectors
 from acousmatic.audio.clip import Clip
-from acousmatic.audio.engine import Prepare
-from acousmatic.audio.events import Fault, Levels
+from acousmatic.audio.playback.engine import Prepare
+from acousmatic.audio.playback.events import Fault, Levels
+from acousmatic.audio.spatial.ambisonics import harmonics, unit_vectors
 from tests.support.jack import wait_until
 
 RATE = 48000

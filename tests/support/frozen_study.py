@@ -19,18 +19,18 @@ import numpy as np
 
 import analysis
 from acousmatic.audio.booth import Booth, DeviceName, save_booth
-from acousmatic.audio.layout import Speaker
+from acousmatic.audio.spatial.layout import Speaker
 from acousmatic.results.running import Analysis
 from acousmatic.results.saved import save_fit
 from acousmatic.results.source import study_dataset
 from acousmatic.sonify.capture.excerpt import write_motion
 from acousmatic.sonify.motion import FRAME_RATE, Motion
 from acousmatic.stimuli.library import SoundFile, use_own_files
-from acousmatic.store.erasing import erase_listener
 from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
 from acousmatic.store.opening import open_database
 from acousmatic.store.running import start_listener
+from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.selection import exclude_listener, pool_sound_sets
 from acousmatic.study.folder import Study
 from tests.support.studies import (

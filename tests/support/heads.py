@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 
-from acousmatic.audio.ambisonics import unit_vectors
+from acousmatic.audio.spatial.ambisonics import unit_vectors
 
 
 def write_sofa(

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from acousmatic.cli.main import main
 from acousmatic.store import records
-from acousmatic.store.backups import study_database
 from acousmatic.store.opening import open_database
+from acousmatic.store.safety.backups import study_database
 from acousmatic.study.folder import Study
 from acousmatic.study.recording import Page
 from acousmatic.ui.sessions.tab import SessionsTab

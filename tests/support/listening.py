@@ -8,9 +8,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from acousmatic.audio.booth import DeviceName
-from acousmatic.audio.events import Output
-from acousmatic.audio.player import SilentPlayer
-from acousmatic.audio.portaudio import Device
+from acousmatic.audio.playback.events import Output
+from acousmatic.audio.playback.player import SilentPlayer
+from acousmatic.audio.playback.portaudio import Device
 from acousmatic.study.recording import Page
 from tests.support.ui import PATIENCE, visible_text
 
@@ -21,7 +21,9 @@ def use_silent_device(patch):
     """Only the three calls that reach PortAudio are replaced."""
     name = DeviceName(name="silent", host_api="none")
     patch.setattr("acousmatic.ui.playback.Player", SilentPlayer)
-    patch.setattr("acousmatic.audio.preflight.probe_output", lambda booth: Output(name, 48000, 2))
+    patch.setattr(
+        "acousmatic.audio.playback.preflight.probe_output", lambda booth: Output(name, 48000, 2)
+    )
     patch.setattr(
         "acousmatic.ui.sessions.checks.list_devices", lambda: [Device(name, 2, 48000, True)]
     )

@@ -11,9 +11,9 @@ from acousmatic.results.saved import list_fits, save_fit
 from acousmatic.results.source import read_source, study_dataset
 from acousmatic.results.views.panels import Heat
 from acousmatic.stimuli.library import load_stimuli
-from acousmatic.store.erasing import erase_listener
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
+from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.ui.analysis.tab import AnalysisTab
 from acousmatic.ui.analysis.work import Source
 from acousmatic.ui.console.window import ConsoleWindow

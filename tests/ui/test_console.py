@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from acousmatic import __version__
 from acousmatic.log import log_path
 from acousmatic.stimuli.library import needs_rendering
-from acousmatic.store.backups import list_backups, study_database
-from acousmatic.store.exchange.answers import read_answers
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
+from acousmatic.store.safety.backups import list_backups, study_database
 from acousmatic.study.folder import Study
+from acousmatic.tables.answers import read_answers
 from acousmatic.ui import preferences, theme
 from acousmatic.ui.application import ErrorReporter
 from acousmatic.ui.console.study_view import TABS

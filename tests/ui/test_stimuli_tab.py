@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QCheckBox
 
 from acousmatic.audio.booth import Booth, save_booth
-from acousmatic.audio.player import SilentPlayer
+from acousmatic.audio.playback.player import SilentPlayer
 from acousmatic.audio.render import render
 from acousmatic.sonify.capture.reader import read_capture, read_motion
 from acousmatic.stimuli.library import find_by_hash, load_stimuli, render_stimuli

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.sonify.capture.columns import distinct_names
 from acousmatic.sonify.capture.recording import Capture, plausible_rate, unit_named

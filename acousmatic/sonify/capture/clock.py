@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key
 from acousmatic.files.questions import quoted

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.files.questions import quoted
 from acousmatic.files.table import write_csv

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.files.questions import quoted
 from acousmatic.sonify.motion import lengths

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key, parse_number
 from acousmatic.files.grid import Grid, Row, filled_width

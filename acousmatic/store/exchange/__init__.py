@@ -1,0 +1,1 @@
+"""Bringing tables into a study, and writing its data out."""

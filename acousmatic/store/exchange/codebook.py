@@ -1,6 +1,6 @@
 """The columns of each exported table, in order, with their meaning. They are never renamed."""
 
-from acousmatic.store.exchange.own_export import MARK
+from acousmatic.tables.own_export import MARK
 
 _LISTENER = {"listener": "The listener's code."}
 _INCLUDED = {

@@ -8,7 +8,6 @@ from acousmatic.files.cells import heading_key
 from acousmatic.files.workbook_writer import Sheet
 from acousmatic.store.database import Database
 from acousmatic.store.exchange.codebook import CODEBOOK
-from acousmatic.store.exchange.own_export import FORMAT
 from acousmatic.store.records import (
     Listener,
     Status,
@@ -20,6 +19,7 @@ from acousmatic.store.records import (
 )
 from acousmatic.store.selection import UNFINISHED, PoolingUndecided, select_answers
 from acousmatic.store.versions import Version, versions_in
+from acousmatic.tables.own_export import FORMAT
 from analysis.comparisons import natural_key
 
 Row = tuple[object, ...]

@@ -12,15 +12,15 @@ from acousmatic.errors import UserError
 from acousmatic.files.names import portable_name
 from acousmatic.files.questions import Ambiguity, Way, counted, listed, quoted, way
 from acousmatic.stimuli.library import load_stimuli
-from acousmatic.store.backups import back_up
 from acousmatic.store.database import Database
-from acousmatic.store.exchange.answers import AnswerTable
-from acousmatic.store.exchange.covariates import CovariateTable
-from acousmatic.store.exchange.names import likeness
-from acousmatic.store.exchange.options import ReadOptions
 from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
 from acousmatic.store.records import Status, read_listeners
+from acousmatic.store.safety.backups import back_up
 from acousmatic.study.folder import Study
+from acousmatic.tables.answers import AnswerTable
+from acousmatic.tables.covariates import CovariateTable
+from acousmatic.tables.names import likeness
+from acousmatic.tables.options import ReadOptions
 from analysis.comparisons import natural_key
 
 _AFTER_IMPORT = "after-import"

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.source import table_dataset, with_covariates
-from acousmatic.store.exchange.columns import CHART, OUTCOME
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.columns import CHART, OUTCOME
+from acousmatic.tables.options import ReadOptions
 from acousmatic.ui.dialogs import ask_for_file, run_dialog
 from acousmatic.ui.exchange.settings import COVARIATES, Layout
 from acousmatic.ui.exchange.table_dialog import TABLE_FILES, TableDialog

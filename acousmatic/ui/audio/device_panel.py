@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QComboBox, QGroupBox, QVBoxLayout
 
-from acousmatic.audio.devices import list_devices
-from acousmatic.audio.portaudio import Device, choose_device, require_channels
+from acousmatic.audio.playback.devices import list_devices
+from acousmatic.audio.playback.portaudio import Device, choose_device, require_channels
 from acousmatic.errors import UserError
 from acousmatic.ui.audio.settings import BoothSettings
 from acousmatic.ui.jobs import Job

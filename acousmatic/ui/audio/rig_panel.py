@@ -5,11 +5,18 @@ from itertools import count
 
 from PySide6.QtWidgets import QComboBox, QGroupBox, QSpinBox, QVBoxLayout, QWidget
 
-from acousmatic.audio.ambisonics import degrees_between, unit_vectors
 from acousmatic.audio.clip import MAX_SPEAKERS
-from acousmatic.audio.layout import MAX_CHANNEL, PRESETS, RIG_NAMES, Layout, Speaker, directions_of
-from acousmatic.audio.layout_files import read_layout, write_layout
-from acousmatic.audio.sofa import adopt_sofa
+from acousmatic.audio.spatial.ambisonics import degrees_between, unit_vectors
+from acousmatic.audio.spatial.layout import (
+    MAX_CHANNEL,
+    PRESETS,
+    RIG_NAMES,
+    Layout,
+    Speaker,
+    directions_of,
+)
+from acousmatic.audio.spatial.layout_files import read_layout, write_layout
+from acousmatic.audio.spatial.sofa import adopt_sofa
 from acousmatic.errors import UserError
 from acousmatic.ui.audio.settings import BoothSettings
 from acousmatic.ui.audio.speaker_table import SpeakerTable

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from acousmatic.audio.layout import Layout
+from acousmatic.audio.spatial.layout import Layout
 from acousmatic.ui.theme import blend, colours
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter

@@ -6,7 +6,7 @@ from pydantic import ValidationError
 from PySide6.QtCore import QObject, Signal
 
 from acousmatic.audio.booth import Booth, load_booth, save_booth
-from acousmatic.audio.layout import explain_mistake
+from acousmatic.audio.spatial.layout import explain_mistake
 from acousmatic.errors import UserError
 from acousmatic.ui.workspace import Workspace
 

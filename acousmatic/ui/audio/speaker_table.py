@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from acousmatic.audio.layout import Layout
+from acousmatic.audio.spatial.layout import Layout
 from acousmatic.files.cells import parse_number
 from acousmatic.files.questions import quoted
 from acousmatic.ui.audio.settings import BoothSettings

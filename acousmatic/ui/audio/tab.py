@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 
 from acousmatic.audio.clip import Clip
 from acousmatic.audio.limits import rig_warnings
-from acousmatic.audio.preflight import Preflight, preflight
+from acousmatic.audio.playback.preflight import Preflight, preflight
 from acousmatic.errors import UserError
 from acousmatic.stimuli.library import load_stimuli
 from acousmatic.ui.audio.device_panel import DevicePanel

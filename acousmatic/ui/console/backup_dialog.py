@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.store.backups import Backup
 from acousmatic.store.database import Database
 from acousmatic.store.records import read_listeners
+from acousmatic.store.safety.backups import Backup
 from acousmatic.ui.dialogs import run_dialog
 from acousmatic.ui.widgets import TextTable, button, disable_because, label, row
 

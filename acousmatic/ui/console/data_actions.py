@@ -4,11 +4,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from acousmatic.store.backups import back_up, backups_folder, list_backups, study_database
 from acousmatic.store.database import DamagedDatabase
-from acousmatic.store.merging import BoothOutcome, DifferentSounds, merge_studies
 from acousmatic.store.opening import open_database
-from acousmatic.store.restoring import restore_backup
+from acousmatic.store.safety.backups import back_up, backups_folder, list_backups, study_database
+from acousmatic.store.safety.merging import BoothOutcome, DifferentSounds, merge_studies
+from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.study.folder import Study
 from acousmatic.ui.console.backup_dialog import ask_backup
 from acousmatic.ui.dialogs import ask_for_folder, confirm, show_error, show_message

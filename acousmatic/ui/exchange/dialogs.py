@@ -5,8 +5,6 @@ from datetime import datetime
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from acousmatic.files.questions import counted
-from acousmatic.store.exchange.answers import AnswerTable
-from acousmatic.store.exchange.covariates import CovariateTable
 from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.exchange.importing import (
     AnswerImport,
@@ -15,8 +13,10 @@ from acousmatic.store.exchange.importing import (
     plan_import,
     undo_import,
 )
-from acousmatic.store.exchange.options import ReadOptions
 from acousmatic.store.opening import open_database
+from acousmatic.tables.answers import AnswerTable
+from acousmatic.tables.covariates import CovariateTable
+from acousmatic.tables.options import ReadOptions
 from acousmatic.ui.dialogs import (
     ask_for_file,
     ask_for_folder,

@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from acousmatic.files.grid import Grid, filled_width
-from acousmatic.store.exchange.answers import AnswerTable
-from acousmatic.store.exchange.covariates import CovariateTable
+from acousmatic.tables.answers import AnswerTable
+from acousmatic.tables.covariates import CovariateTable
 from acousmatic.ui.widgets import EmptyState, TextTable, label
 
 ROWS_SHOWN = 200

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from acousmatic.files.header import NO_HEADER
 from acousmatic.files.text import CODE_PAGES
-from acousmatic.store.exchange.columns import CHART, OUTCOME, reference
-from acousmatic.store.exchange.options import ReadOptions
-from acousmatic.store.exchange.reading import Reading
+from acousmatic.tables.columns import CHART, OUTCOME, reference
+from acousmatic.tables.options import ReadOptions
+from acousmatic.tables.reading import Reading
 
 Layout = tuple[str, ...]
 COVARIATES: Layout = ()

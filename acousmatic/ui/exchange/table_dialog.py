@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QVBoxLayout, QW
 from acousmatic.errors import UserError
 from acousmatic.files.grid import Grid
 from acousmatic.files.questions import Ambiguity, Way
-from acousmatic.store.exchange.answers import AnswerTable
-from acousmatic.store.exchange.covariates import CovariateTable
-from acousmatic.store.exchange.options import ReadOptions
-from acousmatic.store.exchange.reading import Kind, Reading, attempt_reading
+from acousmatic.tables.answers import AnswerTable
+from acousmatic.tables.covariates import CovariateTable
+from acousmatic.tables.options import ReadOptions
+from acousmatic.tables.reading import Kind, Reading, attempt_reading
 from acousmatic.ui.exchange.preview import TablePreview
 from acousmatic.ui.exchange.settings import COVARIATES, ROLE_LABELS, Layout, TableSettings
 from acousmatic.ui.jobs import Job

@@ -8,10 +8,10 @@ from typing import Any
 
 from acousmatic.audio.booth import Booth, load_booth
 from acousmatic.audio.clip import Clip
-from acousmatic.audio.devices import list_devices
-from acousmatic.audio.layout import RIG_NAMES
-from acousmatic.audio.portaudio import choose_device
-from acousmatic.audio.preflight import preflight
+from acousmatic.audio.playback.devices import list_devices
+from acousmatic.audio.playback.portaudio import choose_device
+from acousmatic.audio.playback.preflight import preflight
+from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import UserError
 from acousmatic.stimuli.library import needs_rendering, render_stimuli
 from acousmatic.store.lock import take_run_lock

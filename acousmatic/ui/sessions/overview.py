@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from acousmatic.audio.booth import load_booth
-from acousmatic.audio.layout import RIG_NAMES
+from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import UserError
 from acousmatic.results.sign_test import sign_test
 from acousmatic.stimuli.library import load_stimuli

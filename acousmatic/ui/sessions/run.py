@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QScreen
 from PySide6.QtWidgets import QWidget
 
-from acousmatic.audio.player import SilentPlayer
+from acousmatic.audio.playback.player import SilentPlayer
 from acousmatic.study.recording import Page
 from acousmatic.study.session import ListeningSession
 from acousmatic.ui.dialogs import choose

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QPainterPath, QTransform
 
-from acousmatic.audio.ambisonics import Floats
+from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.sonify.motion import Motion
 from acousmatic.stimuli.portrait import LOWEST_HZ, Portrait
 from acousmatic.ui.theme import blend, colours

@@ -9,10 +9,10 @@ from acousmatic.errors import UserError
 from acousmatic.files.cells import is_missing, parse_number
 from acousmatic.files.questions import Ambiguity, Way, counted, listed, quoted, way
 from acousmatic.files.table import Table
-from acousmatic.store.exchange import columns, own_export, rows
-from acousmatic.store.exchange.landmarks import Landmarks
-from acousmatic.store.exchange.names import Naming, likeness
-from acousmatic.store.exchange.options import ROLES, ReadOptions
+from acousmatic.tables import columns, own_export, rows
+from acousmatic.tables.names import Naming, likeness
+from acousmatic.tables.options import ROLES, ReadOptions
+from acousmatic.tables.table_spec import Landmarks
 
 _VAGUE_HEADINGS = ("id", "code")
 COVARIATES = Landmarks((*columns.HEADINGS["listener"], *_VAGUE_HEADINGS), "listeners")

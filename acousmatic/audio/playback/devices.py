@@ -9,8 +9,14 @@ from typing import Any, TypeVar, cast
 
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.child import Child, Send
-from acousmatic.audio.events import Output
-from acousmatic.audio.portaudio import Device, choose_output, open_stream, query_devices, release
+from acousmatic.audio.playback.events import Output
+from acousmatic.audio.playback.portaudio import (
+    Device,
+    choose_output,
+    open_stream,
+    query_devices,
+    release,
+)
 from acousmatic.errors import UserError
 
 Answer = TypeVar("Answer")

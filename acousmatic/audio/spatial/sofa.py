@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import Floats, degrees_between, sphere_grid, unit_vectors
+from acousmatic.audio.spatial.ambisonics import Floats, degrees_between, sphere_grid, unit_vectors
 from acousmatic.errors import UserError
 from acousmatic.files.names import portable_name
 from acousmatic.files.text import read_bytes, write_atomically

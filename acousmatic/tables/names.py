@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from acousmatic.files.questions import Ambiguity, listed, quoted, way
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.options import ReadOptions
 
 # Three zeros are left alone: 1.000 is a thousand in much of the world.
 _WHOLE = re.compile(r"(-?\d+)[.,](?:00?|0{4,})", re.ASCII)

@@ -11,8 +11,8 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from acousmatic.audio.ambisonics import Floats, channel_orders, harmonics, sphere_grid
-from acousmatic.audio.sofa import HeadResponses, read_sofa
+from acousmatic.audio.spatial.ambisonics import Floats, channel_orders, harmonics, sphere_grid
+from acousmatic.audio.spatial.sofa import HeadResponses, read_sofa
 
 Spectra = NDArray[np.complex128]
 

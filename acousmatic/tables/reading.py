@@ -8,15 +8,15 @@ from typing import Literal
 from acousmatic.errors import UserError
 from acousmatic.files.grid import Grid
 from acousmatic.files.table import Table
-from acousmatic.store.exchange import columns
-from acousmatic.store.exchange.answers import ANSWERS, AnswerTable, answers_from
-from acousmatic.store.exchange.covariates import (
+from acousmatic.tables import columns
+from acousmatic.tables.answers import ANSWERS, AnswerTable, answers_from
+from acousmatic.tables.covariates import (
     COVARIATES,
     CovariateTable,
     covariates_from,
     looks_like_covariates,
 )
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.options import ReadOptions
 from analysis import Progress
 
 Kind = Literal["answers", "covariates"]

@@ -8,9 +8,18 @@ from typing import Protocol
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.child import Child
 from acousmatic.audio.clip import Clip, clip_info
-from acousmatic.audio.devices import NO_ANSWER
-from acousmatic.audio.engine import DEVICE_LOST, Play, Prepare, serve
-from acousmatic.audio.events import Ended, Event, Fault, Finished, Levels, Opened, Output, Started
+from acousmatic.audio.playback.devices import NO_ANSWER
+from acousmatic.audio.playback.engine import DEVICE_LOST, Play, Prepare, serve
+from acousmatic.audio.playback.events import (
+    Ended,
+    Event,
+    Fault,
+    Finished,
+    Levels,
+    Opened,
+    Output,
+    Started,
+)
 from acousmatic.audio.render import Sound
 from acousmatic.errors import UserError
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from acousmatic.files.questions import Ambiguity, quoted, way
-from acousmatic.store.exchange.names import whole
-from acousmatic.store.exchange.options import CHOICES, ReadOptions
+from acousmatic.tables.names import whole
+from acousmatic.tables.options import CHOICES, ReadOptions
 
 _WORDS = {
     **dict.fromkeys(("first", "1st", "a", "1"), "first"),

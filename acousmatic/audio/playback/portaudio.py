@@ -8,7 +8,7 @@ from typing import Any
 from cffi import FFI
 
 from acousmatic.audio.booth import Booth, DeviceName
-from acousmatic.audio.events import Output
+from acousmatic.audio.playback.events import Output
 from acousmatic.errors import UserError
 
 NO_DEVICE = (

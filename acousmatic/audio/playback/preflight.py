@@ -10,9 +10,9 @@ import soxr
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.checks import check_clip
 from acousmatic.audio.clip import Clip, clip_info
-from acousmatic.audio.devices import probe_output
-from acousmatic.audio.events import Output
 from acousmatic.audio.limits import rig_warnings
+from acousmatic.audio.playback.devices import probe_output
+from acousmatic.audio.playback.events import Output
 from acousmatic.audio.render import measure, require_headroom
 from acousmatic.errors import UserError
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import Field, ValidationError
 
-from acousmatic.audio.ambisonics import Floats, degrees_between, unit_vectors
 from acousmatic.audio.clip import MAX_SPEAKERS
+from acousmatic.audio.spatial.ambisonics import Floats, degrees_between, unit_vectors
 from acousmatic.files.toml import TomlModel
 
 Rig = Literal["headphones", "stereo", "quad", "5.1", "ring", "cube", "dome", "own"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acousmatic.audio.ambisonics import (
+from acousmatic.audio.spatial.ambisonics import (
     Floats,
     channel_orders,
     degrees_between,

@@ -10,7 +10,9 @@ from acousmatic.errors import UserError
 from acousmatic.store.checksums import part_is_intact
 from acousmatic.store.codes import codes_in_use
 from acousmatic.store.database import Database
-from acousmatic.store.dossier import (
+from acousmatic.store.identity import erased_uids
+from acousmatic.store.migrations import column_names, expected_columns
+from acousmatic.store.safety.listener_record import (
     ALL_TABLES,
     ANSWER_TABLES,
     SITTING_TABLES,
@@ -19,8 +21,6 @@ from acousmatic.store.dossier import (
     read_dossier,
     update_listener,
 )
-from acousmatic.store.identity import erased_uids
-from acousmatic.store.migrations import column_names, expected_columns
 from acousmatic.store.selection import ask_again_about_imports
 from acousmatic.store.versions import Version, versions_in
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from acousmatic.errors import UserError
 from acousmatic.files.drafts import DRAFT_PATTERN
-from acousmatic.store.backups import back_up, backups_folder, list_backups
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.identity import exported_uid
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.migrations import migrate
 from acousmatic.store.opening import check_database, open_database
+from acousmatic.store.safety.backups import back_up, backups_folder, list_backups
 from acousmatic.study.folder import Study
 from acousmatic.study.recording import StorageError
 

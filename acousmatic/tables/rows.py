@@ -9,7 +9,7 @@ from acousmatic.errors import UserError
 from acousmatic.files.cells import is_missing
 from acousmatic.files.questions import Ambiguity, Way, quoted, rows_phrase, way
 from acousmatic.files.table import Table
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables.options import ReadOptions
 
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+[1-9]\d")
 _NOT_ITEMS = {"tie", "tied", "draw", "equal", "same", "both", "neither", "no preference"}

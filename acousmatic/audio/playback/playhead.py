@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from acousmatic.audio.events import Event, Fault, Finished
+from acousmatic.audio.playback.events import Event, Fault, Finished
 from acousmatic.audio.render import Samples
 
 if TYPE_CHECKING:
-    from acousmatic.audio.ring import Ring
+    from acousmatic.audio.playback.ring import Ring
 
 UNDERFLOW = Fault(
     "underflow",

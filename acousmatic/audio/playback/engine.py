@@ -13,10 +13,19 @@ import numpy as np
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.child import Send
 from acousmatic.audio.clip import BLOCK_FRAMES, amplitude
-from acousmatic.audio.events import Ended, Event, Fault, Finished, Levels, Opened, Prepared, Started
 from acousmatic.audio.noise import Noise
-from acousmatic.audio.playhead import Playhead, Programme
-from acousmatic.audio.portaudio import choose_output, open_stream, release
+from acousmatic.audio.playback.events import (
+    Ended,
+    Event,
+    Fault,
+    Finished,
+    Levels,
+    Opened,
+    Prepared,
+    Started,
+)
+from acousmatic.audio.playback.playhead import Playhead, Programme
+from acousmatic.audio.playback.portaudio import choose_output, open_stream, release
 from acousmatic.audio.render import Samples, Sound, measure, render_blocks, require_headroom
 from acousmatic.errors import UserError
 
@@ -62,7 +71,7 @@ class _Engine:
     def __init__(self, booth: Booth, send: Send) -> None:
         # Loading numba and SciPy takes seconds. The parent is spared it, and it comes before the
         # device is touched, so that a child which is dismissed meanwhile holds nothing.
-        from acousmatic.audio.ring import Ring
+        from acousmatic.audio.playback.ring import Ring
 
         measure(Noise(0.1), Booth(rig="stereo"), booth.rate or _USUAL_RATE)
         self._booth = booth

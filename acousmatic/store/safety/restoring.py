@@ -7,21 +7,21 @@ from pathlib import Path
 from acousmatic.errors import UserError
 from acousmatic.files.questions import listed
 from acousmatic.files.text import write_atomically
-from acousmatic.store.backups import (
+from acousmatic.store.codes import last_code_number, reserve_code_numbers
+from acousmatic.store.database import DamagedDatabase, Database
+from acousmatic.store.identity import erased_uids
+from acousmatic.store.lock import take_run_lock
+from acousmatic.store.migrations import migrate
+from acousmatic.store.opening import check_database, working_copy
+from acousmatic.store.safety.backups import (
     back_up,
     backups_folder,
     list_backups,
     next_path,
     study_database,
 )
-from acousmatic.store.codes import last_code_number, reserve_code_numbers
-from acousmatic.store.database import DamagedDatabase, Database
-from acousmatic.store.erasing import erase_from
-from acousmatic.store.identity import erased_uids
-from acousmatic.store.lock import take_run_lock
-from acousmatic.store.migrations import migrate
-from acousmatic.store.opening import check_database, working_copy
-from acousmatic.store.salvage import Salvage, salvage
+from acousmatic.store.safety.erasing import erase_from
+from acousmatic.store.safety.salvage import Salvage, salvage
 from acousmatic.study.folder import Study
 from acousmatic.study.recording import StorageError
 

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from acousmatic.audio.clip import decibels
-from acousmatic.audio.layout import Layout, Speaker, explain_mistake, layout_problem
+from acousmatic.audio.spatial.layout import Layout, Speaker, explain_mistake, layout_problem
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key
 from acousmatic.files.questions import listed, quoted

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, cast
 
 from acousmatic.files.questions import Ambiguity, counted, listed, quoted
 from acousmatic.files.table import Table
-from acousmatic.store.exchange import choices, columns, own_export, rows
-from acousmatic.store.exchange.landmarks import Landmarks
-from acousmatic.store.exchange.names import Naming, likeness
-from acousmatic.store.exchange.options import ReadOptions
+from acousmatic.tables import choices, columns, own_export, rows
+from acousmatic.tables.names import Naming, likeness
+from acousmatic.tables.options import ReadOptions
+from acousmatic.tables.table_spec import Landmarks
 from analysis import Comparisons
 
 if TYPE_CHECKING:  # fitting a table should not wait for the database layer to load

@@ -6,7 +6,7 @@ from acousmatic.errors import UserError
 from acousmatic.files.cells import parse_number
 from acousmatic.files.questions import listed, quoted
 from acousmatic.files.table import Table
-from acousmatic.store.exchange.rows import dropping
+from acousmatic.tables.rows import dropping
 
 MARK = "acousmatic_format"
 FORMAT = 1

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from acousmatic.audio.allrad import allrad, pan
-from acousmatic.audio.ambisonics import (
+from acousmatic.audio.booth import Booth
+from acousmatic.audio.clip import Format
+from acousmatic.audio.spatial.allrad import allrad, pan
+from acousmatic.audio.spatial.ambisonics import (
     FRONT,
     Floats,
     degrees_between,
@@ -15,10 +17,8 @@ from acousmatic.audio.ambisonics import (
     order_of,
     unit_vectors,
 )
-from acousmatic.audio.binaural import binaural_filters
-from acousmatic.audio.booth import Booth
-from acousmatic.audio.clip import Format
-from acousmatic.audio.layout import Layout, directions_of
+from acousmatic.audio.spatial.binaural import binaural_filters
+from acousmatic.audio.spatial.layout import Layout, directions_of
 from acousmatic.errors import UserError
 
 # A speaker this close to where a channel belongs plays that channel alone.

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from acousmatic.files.grid import Grid
 from acousmatic.files.table import Table, read_grid, table_from
-from acousmatic.store.exchange.options import ReadOptions
-from acousmatic.store.exchange.own_export import MARK
+from acousmatic.tables.options import ReadOptions
+from acousmatic.tables.own_export import MARK
 from analysis import Progress
 
 

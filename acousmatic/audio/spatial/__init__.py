@@ -1,0 +1,1 @@
+"""Ambisonics, loudspeaker layouts, heads, and the decoders between them."""

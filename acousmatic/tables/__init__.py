@@ -1,0 +1,1 @@
+"""From a table as someone saved it to answers or covariates. Needs no database."""
