@@ -8,7 +8,7 @@ from acousmatic.audio.booth import Booth
 from acousmatic.audio.clip import Clip, amplitude, clip_info
 from acousmatic.audio.render import measure, render_blocks
 from acousmatic.errors import UserError
-from acousmatic.files.drafts import replacing
+from acousmatic.files.atomic import replacing
 
 _HIGHEST_PEAK_DB = -0.1
 _LARGEST_WAV_BYTES = 2**32 - 2**24

@@ -4,9 +4,9 @@ import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from acousmatic.files.questions import counted, listed
 from acousmatic.results.summary import Summary
 from acousmatic.results.views.results import distance_name
+from acousmatic.wording import counted, listed
 
 _WIDTH = 100
 _MODELS = {

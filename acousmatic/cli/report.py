@@ -9,8 +9,8 @@ import typer
 
 from acousmatic.cli.fit_options import interruptible_progress, with_fit_options
 from acousmatic.errors import UserError
-from acousmatic.files.questions import listed, quoted
 from acousmatic.results.dataset import Dataset
+from acousmatic.wording import listed, quoted
 from analysis import Settings
 from analysis.mallows.settings import MAX_GROUPS
 

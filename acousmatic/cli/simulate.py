@@ -9,8 +9,8 @@ import typer
 from acousmatic import __version__
 from acousmatic.cli.fit_options import Distance, Mistakes, interruptible_progress
 from acousmatic.errors import UserError
-from acousmatic.files.questions import counted
 from acousmatic.results.dataset import SIMULATED_PREFIX
+from acousmatic.wording import counted
 from analysis import simulate
 from analysis.mallows.simulation import usual_pairs
 
@@ -66,8 +66,8 @@ def simulate_answers(
     ] = False,
 ) -> None:
     """Draw answers from any of the models, and keep the truth behind them."""
+    from acousmatic.files.atomic import write_atomically
     from acousmatic.files.table import write_csv
-    from acousmatic.files.text import write_atomically
 
     if out.suffix.lower() != ".csv":
         raise UserError(f"--out needs the name of a file that ends in .csv, not {out}.")

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import Ambiguity
+from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.tables.options import ReadOptions
 
 Decimal = StrEnum("Decimal", "point comma")

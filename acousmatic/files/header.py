@@ -5,9 +5,10 @@ from collections.abc import Collection
 from collections.abc import Set as AbstractSet
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.files.cells import heading_key, parse_number
 from acousmatic.files.grid import MAX_CELLS, Grid, Row, filled_width, too_large
-from acousmatic.files.questions import Ambiguity, quoted, rows_phrase, way
+from acousmatic.wording import quoted, rows_phrase
 
 NO_HEADER = 0
 _SEARCHED_ROWS = 100
@@ -73,7 +74,7 @@ def find_header(grid: Grid, known: AbstractSet[str]) -> int:
         raise Ambiguity(
             f"{grid.name}, row {grid.row_numbers[best]}: the table begins with numbers. Add a row "
             "above them that names the columns.",
-            [way("The table has no header", "header-row", str(NO_HEADER))],
+            [suggest("The table has no header", "header-row", str(NO_HEADER))],
         )
     full = [i for i in range(best) if _fills(top[i], named) and not top[i][0].startswith("#")]
     if full and len(named) > 2:
@@ -82,8 +83,8 @@ def find_header(grid: Grid, known: AbstractSet[str]) -> int:
             f"{grid.name}, row {above}: this looks like data, but the header seems to be row "
             f"{number}. Move the header to the top, or remove what is above it.",
             [
-                way(f"Skip everything above row {number}", "header-row", str(number)),
-                way(f"Row {above} is the header", "header-row", str(above)),
+                suggest(f"Skip everything above row {number}", "header-row", str(number)),
+                suggest(f"Row {above} is the header", "header-row", str(above)),
             ],
         )
     return grid.row_numbers[best]

@@ -10,6 +10,8 @@ from itertools import chain
 from pathlib import Path
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity, suggest
+from acousmatic.files.atomic import write_atomically
 from acousmatic.files.cells import (
     decimal_marks,
     guard_formula,
@@ -20,9 +22,9 @@ from acousmatic.files.cells import (
 from acousmatic.files.delimited import read_delimited
 from acousmatic.files.grid import Grid, Row
 from acousmatic.files.header import find_header, headings_found, split_at_header
-from acousmatic.files.questions import Ambiguity, listed, quoted, way
-from acousmatic.files.text import read_bytes, write_atomically
+from acousmatic.files.text import read_bytes
 from acousmatic.files.workbook import read_sheet
+from acousmatic.wording import listed, quoted
 from analysis import Progress
 
 
@@ -122,8 +124,8 @@ class Table:
             f"{point:g} or {comma:g}. Save it without thousands separators, or with a fourth "
             "decimal place.",
             [
-                way(f"It is {point:g}", "decimal", "point"),
-                way(f"It is {comma:g}", "decimal", "comma"),
+                suggest(f"It is {point:g}", "decimal", "point"),
+                suggest(f"It is {comma:g}", "decimal", "comma"),
             ],
         )
 

@@ -1,16 +1,14 @@
-"""Reading text in whichever encoding it was saved, and writing files whole or not at all."""
+"""Reading text in whichever encoding it was saved."""
 
 import codecs
-import os
 import re
-import shutil
 import stat
 from pathlib import Path
 from typing import NamedTuple
 
 from acousmatic.errors import UserError
-from acousmatic.files.drafts import replacing
-from acousmatic.files.questions import Ambiguity, Way, quoted, way
+from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
+from acousmatic.wording import quoted
 
 MAX_BYTES = 250_000_000
 _SAMPLE_BYTES = 2000
@@ -100,21 +98,6 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), note)
 
 
-def write_atomically(path: Path, data: bytes | str) -> None:
-    """Replace the file in one step, so that a crash or a full disk leaves the old one intact."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as draft:
-            with draft.open("xb") as file:
-                file.write(data.encode("utf-8") if isinstance(data, str) else data)
-                file.flush()
-                os.fsync(file.fileno())
-            if path.is_file():
-                shutil.copymode(path, draft)
-    except OSError as error:
-        raise UserError(f"{path} cannot be written: {error.strerror}.") from error
-
-
 def _unmarked_utf16(data: bytes) -> str | None:
     even, odd = data[0:2000:2], data[1:2000:2]
     if odd.count(0) > len(odd) / 4 > even.count(0):
@@ -157,10 +140,10 @@ def _decode_western(data: bytes, name: str, first_bad: int) -> Decoded:
     )
 
 
-def _encodings_for(word: bytes, sample: bytes) -> list[Way]:
+def _encodings_for(word: bytes, sample: bytes) -> list[SuggestedFix]:
     """The code pages that can read the sample, each showing what it makes of the word."""
     return [
-        way(f"{label}: {quoted(word.decode(codec, 'replace'), 16)}", "encoding", codec)
+        suggest(f"{label}: {quoted(word.decode(codec, 'replace'), 16)}", "encoding", codec)
         for codec, label in CODE_PAGES.items()
         # The sample may end in the middle of a character.
         if "�" not in sample.decode(codec, "replace")[:-1]

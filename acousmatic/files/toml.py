@@ -13,8 +13,9 @@ from pydantic_core import ErrorDetails
 from tomlkit.exceptions import TOMLKitError
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import quoted
-from acousmatic.files.text import read_text, write_atomically
+from acousmatic.files.atomic import write_atomically
+from acousmatic.files.text import read_text
+from acousmatic.wording import quoted
 
 MAX_TOML_BYTES = 1_000_000
 _MISTAKES_SHOWN = 5

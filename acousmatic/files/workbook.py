@@ -11,10 +11,11 @@ from itertools import islice
 from typing import Any
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.files.cells import tidy
 from acousmatic.files.grid import Grid, Row
-from acousmatic.files.questions import Ambiguity, listed, quoted, way
 from acousmatic.files.text import MAX_BYTES
+from acousmatic.wording import listed, quoted
 from analysis import Progress
 
 _TOP_ROWS = 200
@@ -117,7 +118,7 @@ def _choose(
     if len(best) != 1:
         raise Ambiguity(
             f"{problem} Save the one you want as a file of its own.",
-            [way(f"Read sheet {quoted(title)}", "sheet", title) for title in best or sheets],
+            [suggest(f"Read sheet {quoted(title)}", "sheet", title) for title in best or sheets],
         )
     return sheets[best[0]], [title for title in scores if title != best[0]]
 

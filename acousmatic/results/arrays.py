@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from acousmatic.files.text import write_atomically
+from acousmatic.files.atomic import write_atomically
 from analysis import Comparisons, Fit, Settings
 from analysis.arrays import Array
 from analysis.mallows.settings import MISTAKE_PARAMETERS

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acousmatic.files.questions import listed
+from acousmatic.wording import listed
 from analysis import Fit
 
 _VAGUE = 2 / 3  # of the error of guessing

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import quoted
+from acousmatic.wording import quoted
 from analysis import Comparisons
 from analysis.arrays import Floats
 from analysis.comparisons import natural_key

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from acousmatic.files.questions import counted
 from acousmatic.results import planning
 from acousmatic.results.cautions import guessing_error
 from acousmatic.results.planning import Forecast, Pace
 from acousmatic.results.views.blocks import Block, Column, Figure, Mark, Note, Table
 from acousmatic.results.views.panels import Axis, Plot, Reference, Series
+from acousmatic.wording import counted
 from analysis.arrays import Floats
 
 _MARKS = [Mark("Simulated", "these figures come from simulated listeners.")]

@@ -4,7 +4,6 @@ from contextlib import suppress
 
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
-from acousmatic.files.questions import quoted
 from acousmatic.results.dataset import Dataset
 from acousmatic.stimuli.library import load_stimuli
 from acousmatic.store.opening import open_database
@@ -12,6 +11,7 @@ from acousmatic.store.records import read_listeners
 from acousmatic.store.versions import read_versions
 from acousmatic.study.folder import Study
 from acousmatic.study.materials import Sound
+from acousmatic.wording import quoted
 
 
 def playable_names(study: Study, dataset: Dataset) -> list[str]:

@@ -8,7 +8,7 @@ import tomlkit
 
 from acousmatic.audio.clip import Format
 from acousmatic.errors import UserError
-from acousmatic.files.text import write_atomically
+from acousmatic.files.atomic import write_atomically
 from acousmatic.files.toml import TomlModel, load_toml
 from acousmatic.stimuli.recipe import Recipe, StudyFile, stimuli_folder
 

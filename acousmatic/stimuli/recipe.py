@@ -11,8 +11,8 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from acousmatic.audio.clip import Format
 from acousmatic.errors import UserError
+from acousmatic.files.atomic import write_atomically
 from acousmatic.files.names import portable_name
-from acousmatic.files.text import write_atomically
 from acousmatic.files.toml import TomlModel, load_toml, parse_toml
 from acousmatic.sonify.gestures import Gesture
 from acousmatic.sonify.settings import Mapping, Treatment

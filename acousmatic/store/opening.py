@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from acousmatic.files.drafts import draft_in
+from acousmatic.files.atomic import draft_in
 from acousmatic.store.checksums import is_intact
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.migrations import (

@@ -8,7 +8,7 @@ from pathlib import Path
 import tomlkit
 
 from acousmatic.errors import UserError
-from acousmatic.files.text import write_atomically
+from acousmatic.files.atomic import write_atomically
 from acousmatic.files.toml import load_toml, save_toml
 from acousmatic.stimuli.library import load_stimuli, write_default_recipe
 from acousmatic.study.materials import Materials, Sound

@@ -8,12 +8,13 @@ from pathlib import Path
 from statistics import median
 from typing import TYPE_CHECKING, cast
 
-from acousmatic.files.questions import Ambiguity, counted, listed, quoted
+from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.files.table import Table
 from acousmatic.tables import choices, columns, own_export, rows
 from acousmatic.tables.names import Naming, likeness
 from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.table_spec import Landmarks
+from acousmatic.wording import counted, listed, quoted
 from analysis import Comparisons
 
 if TYPE_CHECKING:  # fitting a table should not wait for the database layer to load

@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from acousmatic.files.questions import Ambiguity, quoted, way
+from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.tables.names import whole
 from acousmatic.tables.options import CHOICES, ReadOptions
+from acousmatic.wording import quoted
 
 _WORDS = {
     **dict.fromkeys(("first", "1st", "a", "1"), "first"),
@@ -123,8 +124,8 @@ def _deduce(
         f"{quoted(entry.cell)} mean {_IN_WORDS[str(as_word[entry.cell])]}, or an item of that "
         f"name?{other} Write “first” and “second” in the choice column.",
         [
-            way("The choices are positions in the pair", "choice-is", "position"),
-            way("The choices are names of items", "choice-is", "item"),
+            suggest("The choices are positions in the pair", "choice-is", "position"),
+            suggest("The choices are names of items", "choice-is", "item"),
         ],
     )
 
@@ -132,12 +133,12 @@ def _deduce(
 def _not_a_choice(entry: Entry, reading: str | None, place: str, *, is_item: bool) -> Ambiguity:
     pair = f"{quoted(entry.first)} or {quoted(entry.second)}"
     allowed = {None: f"first, second, tie, {pair}", "position": "a position or a tie", "item": pair}
-    ways = [
-        way(f"{quoted(entry.cell)} means {meaning}", "choice-word", f"{entry.cell}={choice}")
+    fixes = [
+        suggest(f"{quoted(entry.cell)} means {meaning}", "choice-word", f"{entry.cell}={choice}")
         for choice, meaning in _IN_WORDS.items()
     ]
     return Ambiguity(
         f"{place}: the choice {quoted(entry.cell)} is not {allowed[reading]}. Correct the row.",
         # A word that is given a meaning has it in every row, which an item's name must not.
-        [] if is_item and reading != "position" else ways,
+        [] if is_item and reading != "position" else fixes,
     )

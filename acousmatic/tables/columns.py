@@ -6,9 +6,10 @@ from contextlib import suppress
 from itertools import chain
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.cells import is_missing
-from acousmatic.files.questions import Ambiguity, Way, listed, quoted, way
 from acousmatic.files.table import Table
+from acousmatic.wording import listed, quoted
 
 OUTCOME = ("winner", "loser")
 CHART = ("first", "second", "choice")
@@ -131,9 +132,9 @@ def column_for(
     return found[0] if found else None
 
 
-def use_column(table: Table, columns: Mapping[str, int], label: str | None = None) -> Way:
+def use_column(table: Table, columns: Mapping[str, int], label: str | None = None) -> SuggestedFix:
     role, column = next(iter(columns.items()))
-    return Way(
+    return SuggestedFix(
         label or f"Column {column + 1}, {quoted(table.header[column])}, is the {role}",
         tuple(("column", f"{role}={reference(table, index)}") for role, index in columns.items()),
     )
@@ -198,5 +199,5 @@ def refuse_qualifiers(table: Table, columns: Mapping[str, int]) -> None:
                     raise Ambiguity(
                         f"{table.where(cells.index(cell))}: {quoted(table.header[column])} holds "
                         f"{quoted(cell)}, and it seems that the column {meaning}",
-                        [way("Ignore the other columns", "ignore-other-columns")],
+                        [suggest("Ignore the other columns", "ignore-other-columns")],
                     )

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.cells import is_missing, parse_number
-from acousmatic.files.questions import Ambiguity, Way, counted, listed, quoted, way
 from acousmatic.files.table import Table
 from acousmatic.tables import columns, own_export, rows
 from acousmatic.tables.names import Naming, likeness
 from acousmatic.tables.options import ROLES, ReadOptions
 from acousmatic.tables.table_spec import Landmarks
+from acousmatic.wording import counted, listed, quoted
 
 _VAGUE_HEADINGS = ("id", "code")
 COVARIATES = Landmarks((*columns.HEADINGS["listener"], *_VAGUE_HEADINGS), "listeners")
@@ -65,9 +66,9 @@ class CovariateTable:
         return CovariateTable(self.name, values, here, self.columns, tuple(notes))
 
 
-def same_listeners(pairs: list[tuple[str, str]]) -> Way:
+def same_listeners(pairs: list[tuple[str, str]]) -> SuggestedFix:
     others = f", and likewise {len(pairs) - 1:,} more" if len(pairs) > 1 else ""
-    return Way(
+    return SuggestedFix(
         f"{quoted(pairs[0][0])} is {quoted(pairs[0][1])}{others}",
         tuple(("rename-listener", f"{old}={new}") for old, new in pairs),
     )
@@ -155,7 +156,7 @@ def _values(
         raise Ambiguity(
             f"{table.where(cells.index(text[0]))}: {quoted(heading)} holds numbers, but "
             f"{quoted(text[0])} is not one. Correct it, or leave the cell empty.",
-            [way("Read columns that mix numbers and text as categories", "mixed-as-text")],
+            [suggest("Read columns that mix numbers and text as categories", "mixed-as-text")],
         )
     spellings: dict[str, str] = {}
     for cell in text:

@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from acousmatic.files.questions import Ambiguity, listed, quoted, way
+from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.tables.options import ReadOptions
+from acousmatic.wording import listed, quoted
 
 # Three zeros are left alone: 1.000 is a thousand in much of the world.
 _WHOLE = re.compile(r"(-?\d+)[.,](?:00?|0{4,})", re.ASCII)
@@ -101,18 +102,20 @@ class Naming:
         option = f"rename-{self.kind}"
         several = len(groups) > 1 or len(groups[0]) > 2
         everyone = "Merge every set" if several else f"They are one {self.kind}, {quoted(usual)}"
-        ways = [
-            way(everyone, f"similar-{self.kind}s", "merge"),
-            way(
+        fixes = [
+            suggest(everyone, f"similar-{self.kind}s", "merge"),
+            suggest(
                 f"They are{' all' * several} different {self.kind}s",
                 f"similar-{self.kind}s",
                 "keep",
             ),
         ]
         if several:
-            ways += [
-                way(f"{quoted(rare)} is {quoted(usual)}", option, f"{rare}={self.prefix}{usual}"),
-                way(
+            fixes += [
+                suggest(
+                    f"{quoted(rare)} is {quoted(usual)}", option, f"{rare}={self.prefix}{usual}"
+                ),
+                suggest(
                     f"{quoted(rare)} is not {quoted(usual)}", option, f"{rare}={self.prefix}{rare}"
                 ),
             ]
@@ -120,5 +123,5 @@ class Naming:
             f"{where(cell)}: is the {self.kind} {quoted(rare)} the same as {quoted(usual)}? "
             + (f"These look alike: {shown}. " if several else "")
             + f"Spell each {self.kind} one way.",
-            ways,
+            fixes,
         )

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import Way, quoted
+from acousmatic.files.ambiguity import SuggestedFix
+from acousmatic.wording import quoted
 
 ROLES = ("listener", "winner", "loser", "first", "second", "choice")
 CHOICES = ("first", "second", "tie")
@@ -44,10 +45,10 @@ class ReadOptions:
                         f"--{option} does not know {quoted(word)}. Use {', '.join(allowed)}."
                     )
 
-    def settled(self, *ways: Way) -> "ReadOptions":
+    def settled(self, *fixes: SuggestedFix) -> "ReadOptions":
         options = self
-        for way in ways:
-            for option, value in way.options:
+        for fix in fixes:
+            for option, value in fix.options:
                 options = options.with_option(option, value)
         return options
 

@@ -4,9 +4,9 @@ import math
 
 from acousmatic.errors import UserError
 from acousmatic.files.cells import parse_number
-from acousmatic.files.questions import listed, quoted
 from acousmatic.files.table import Table
 from acousmatic.tables.rows import dropping
+from acousmatic.wording import listed, quoted
 
 MARK = "acousmatic_format"
 FORMAT = 1

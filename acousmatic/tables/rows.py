@@ -6,10 +6,11 @@ from dataclasses import replace
 from itertools import accumulate
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.cells import is_missing
-from acousmatic.files.questions import Ambiguity, Way, quoted, rows_phrase, way
 from acousmatic.files.table import Table
 from acousmatic.tables.options import ReadOptions
+from acousmatic.wording import quoted, rows_phrase
 
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+[1-9]\d")
 _NOT_ITEMS = {"tie", "tied", "draw", "equal", "same", "both", "neither", "no preference"}
@@ -23,7 +24,7 @@ def complete_rows(
     """The table with a value for every role in every row, or else an error naming the row."""
     if options.fill_down:
         table = _filled_down(table, columns["listener"])
-    faults: dict[int, tuple[str, list[Way]]] = {}
+    faults: dict[int, tuple[str, list[SuggestedFix]]] = {}
     for role, column in columns.items():
         cells = table.texts(column)
         found = {
@@ -37,7 +38,7 @@ def complete_rows(
 
 
 def without_rows(
-    table: Table, faults: Mapping[int, tuple[str, list[Way]]], options: ReadOptions
+    table: Table, faults: Mapping[int, tuple[str, list[SuggestedFix]]], options: ReadOptions
 ) -> Table:
     """Leave out faulty rows if the user has said so. `faults` gives each one's cause and ways."""
     if not faults:
@@ -46,12 +47,12 @@ def without_rows(
     rows = rows_phrase([table.row_numbers[index] for index in indices], 30)
     if options.skip_incomplete:
         return dropping(table, faults, f"Left out {rows}, for holding no whole answer.")
-    cause, ways = faults[indices[0]]
+    cause, fixes = faults[indices[0]]
     others = f" In all, {len(faults):,} rows hold no whole answer: {rows}." * (len(faults) > 1)
     count = "this row" if len(faults) == 1 else f"these {len(faults):,} rows"
     raise Ambiguity(
         f"{table.where(indices[0])}: {cause}.{others} Correct or remove {count}.",
-        [*ways, way(f"Leave out {count}", "skip-incomplete")],
+        [*fixes, suggest(f"Leave out {count}", "skip-incomplete")],
     )
 
 
@@ -72,10 +73,10 @@ def place_of(table: Table, cell: str, columns: Sequence[int]) -> str:
     return table.where(next(rows))
 
 
-def _fault(role: str, cell: str, options: ReadOptions) -> tuple[str, list[Way]] | None:
+def _fault(role: str, cell: str, options: ReadOptions) -> tuple[str, list[SuggestedFix]] | None:
     kind = "listener" if role == "listener" else "item"
     what = f"the {role}{' item' * (role in ('first', 'second'))}"
-    fill = [way("Such a cell means the listener above", "fill-down")]
+    fill = [suggest("Such a cell means the listener above", "fill-down")]
     fill *= kind == "listener" and not options.fill_down
     if not cell:
         return f"{what} is missing", fill
@@ -83,11 +84,11 @@ def _fault(role: str, cell: str, options: ReadOptions) -> tuple[str, list[Way]] 
         return f"{what}, {quoted(cell)}, holds a line break, tab or control character", []
     if cell in (options.rename_listener if kind == "listener" else options.rename_item):
         return None
-    is_name = way(f"{quoted(cell)} is a real name", f"rename-{kind}", f"{cell}={cell}")
+    is_name = suggest(f"{quoted(cell)} is a real name", f"rename-{kind}", f"{cell}={cell}")
     if is_missing(cell) and not (role == "choice" and cell in options.choice_word):
-        is_tie = way(f"{quoted(cell)} means a tie", "choice-word", f"{cell}=tie")
-        ways = [is_tie if role == "choice" else is_name]
-        return f"{what} is {quoted(cell)}, which marks a missing value", ways
+        is_tie = suggest(f"{quoted(cell)} means a tie", "choice-word", f"{cell}=tie")
+        fixes = [is_tie if role == "choice" else is_name]
+        return f"{what} is {quoted(cell)}, which marks a missing value", fixes
     if _DITTO.fullmatch(cell):
         return f"{what} is {quoted(cell)}, a ditto mark", [*fill, is_name]
     if role == "listener" and cell.casefold().rstrip(":") in _SUMMARIES:

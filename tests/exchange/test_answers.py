@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import Ambiguity
+from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.tables.answers import read_answers
 from acousmatic.tables.options import ReadOptions
 from tests.support.tables import saved, workbook
@@ -172,7 +172,7 @@ def test_a_doubt_names_its_row_and_each_way_out_settles_it(tmp_path, text, messa
     path = saved(tmp_path, text)
     with pytest.raises(Ambiguity, match=message) as doubt:
         read_answers(path)
-    settled = [read_answers(path, ReadOptions().settled(way)) for way in doubt.value.ways]
+    settled = [read_answers(path, ReadOptions().settled(fix)) for fix in doubt.value.fixes]
     assert [said(table) for table in settled] == outcomes
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import Ambiguity
+from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.tables.covariates import read_covariates
 from acousmatic.tables.options import ReadOptions
 from tests.support.tables import saved, workbook
@@ -44,7 +44,7 @@ def test_a_doubtful_value_is_asked_about(tmp_path, text, message, outcomes):
     path = saved(tmp_path, text)
     with pytest.raises(Ambiguity, match=message) as doubt:
         read_covariates(path)
-    settled = [read_covariates(path, ReadOptions().settled(way)) for way in doubt.value.ways]
+    settled = [read_covariates(path, ReadOptions().settled(fix)) for fix in doubt.value.fixes]
     assert [table.values["x"] for table in settled] == outcomes
 
 
@@ -72,5 +72,5 @@ def test_matching_reports_everyone_who_does_not_match(tmp_path):
         read_covariates(path).for_listeners(["P1"])
     with pytest.raises(Ambiguity, match="“L001” where the answers have “l1”") as doubt:
         read_covariates(path).for_listeners(["l1", "l2"])
-    renamed = read_covariates(path, ReadOptions().settled(*doubt.value.ways))
+    renamed = read_covariates(path, ReadOptions().settled(*doubt.value.fixes))
     assert renamed.for_listeners(["l1", "l2"]).values == {"x": {"l1": 1, "l2": 2}}

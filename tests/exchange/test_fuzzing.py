@@ -10,7 +10,7 @@ from contextlib import suppress
 import pytest
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import Ambiguity
+from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.files.toml import load_toml
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
@@ -59,10 +59,10 @@ def try_reading(path, generator):
                     assert any("Left out" in note for note in reading.content.notes)
             return True
         assert path.name in str(reading.problem)
-        if not isinstance(reading.problem, Ambiguity) or not reading.problem.ways:
+        if not isinstance(reading.problem, Ambiguity) or not reading.problem.fixes:
             break
         assert "--" in reading.problem.with_flags()
-        options = options.settled(generator.choice(reading.problem.ways))
+        options = options.settled(generator.choice(reading.problem.fixes))
     return False
 
 

@@ -6,8 +6,8 @@ import zipfile
 import pytest
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.files.grid import MAX_ROWS
-from acousmatic.files.questions import Ambiguity
 from acousmatic.files.table import read_table, write_csv
 from acousmatic.files.text import MAX_BYTES
 from tests.support.tables import repacked, saved, workbook

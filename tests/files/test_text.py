@@ -3,8 +3,9 @@ import codecs
 import pytest
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import Ambiguity
-from acousmatic.files.text import MAX_BYTES, decode, read_text, write_atomically
+from acousmatic.files.ambiguity import Ambiguity
+from acousmatic.files.atomic import write_atomically
+from acousmatic.files.text import MAX_BYTES, decode, read_text
 
 TEXT = "listener,winner\nZoë,Flûte\n"
 
@@ -42,7 +43,7 @@ def test_another_alphabet_is_asked_about_and_the_right_one_offered(text, codec):
     data = f"item\n{text}\n".encode(codec)
     with pytest.raises(Ambiguity, match="line 2") as doubt:
         decode(data, "a.csv")
-    assert (("encoding", codec),) in [way.options for way in doubt.value.ways]
+    assert (("encoding", codec),) in [fix.options for fix in doubt.value.fixes]
     assert decode(data, "a.csv", codec).text == f"item\n{text}\n"
 
 

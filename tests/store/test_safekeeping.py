@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from acousmatic.errors import UserError
-from acousmatic.files.drafts import draft_in
+from acousmatic.files.atomic import draft_in
 from acousmatic.store.database import Database
 from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
 from acousmatic.store.opening import open_database

@@ -11,9 +11,9 @@ from acousmatic.audio.clip import decibels
 from acousmatic.audio.spatial.layout import Layout, Speaker, explain_mistake, layout_problem
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key
-from acousmatic.files.questions import listed, quoted
 from acousmatic.files.table import Table, read_table, write_csv
 from acousmatic.files.text import read_text
+from acousmatic.wording import listed, quoted
 
 _MAX_JSON_BYTES = 5_000_000
 

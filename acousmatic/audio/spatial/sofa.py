@@ -9,8 +9,9 @@ import numpy as np
 
 from acousmatic.audio.spatial.ambisonics import Floats, degrees_between, sphere_grid, unit_vectors
 from acousmatic.errors import UserError
+from acousmatic.files.atomic import write_atomically
 from acousmatic.files.names import portable_name
-from acousmatic.files.text import read_bytes, write_atomically
+from acousmatic.files.text import read_bytes
 
 # Enough of the sphere must have a measurement nearby; a horizontal ring alone has 42%.
 _NEARBY_DEGREES = 25.0

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acousmatic.files.questions import counted, listed
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.views.blocks import Block, Cell, Column, Figure, Note, Table
 from acousmatic.results.views.habits import Habits, habits
 from acousmatic.results.views.panels import Axis, Box, Boxes, Heat, Names, Reference
-from acousmatic.results.views.results import STIMULUS, Choices, Results, joined, short_names
+from acousmatic.results.views.results import STIMULUS, Choices, Results, short_names
+from acousmatic.wording import counted, joined, listed
 from analysis import Comparisons
 from analysis.arrays import Array
 

@@ -8,13 +8,8 @@ import numpy as np
 from acousmatic.results.cautions import cautions, guessing_error, places_off
 from acousmatic.results.views.blocks import Block, Cell, Column, Figure, Interval, Note, Table
 from acousmatic.results.views.panels import Axis, Heat, Intervals, Names, Plot, Reference, Series
-from acousmatic.results.views.results import (
-    PARAMETER_NAMES,
-    group_name,
-    joined,
-    members,
-    stimulus_names,
-)
+from acousmatic.results.views.results import PARAMETER_NAMES, group_name, members, stimulus_names
+from acousmatic.wording import joined
 from analysis import BradleyTerry, Fit, InputError, bradley_terry
 from analysis.arrays import Array
 from analysis.mallows.settings import MISTAKE_PARAMETERS

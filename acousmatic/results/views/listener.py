@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acousmatic.files.questions import counted
 from acousmatic.results.views.blocks import Block, Column, Figure, Note, Table
 from acousmatic.results.views.groups import rank_heats
 from acousmatic.results.views.panels import Axis, Intervals
 from acousmatic.results.views.results import Choices, group_name, places, stimulus_names
+from acousmatic.wording import counted
 from analysis import Fit
 
 

@@ -3,14 +3,9 @@
 from collections import Counter
 from dataclasses import replace
 
-from acousmatic.files.questions import counted
 from acousmatic.results.commands import reproducing_command
-from acousmatic.results.views.results import (
-    Choices,
-    Results,
-    distance_name,
-    joined,
-)
+from acousmatic.results.views.results import Choices, Results, distance_name
+from acousmatic.wording import counted, joined
 from analysis import Fit, Selection
 from analysis.convergence import RHAT_LIMIT, rounded_down
 from analysis.mallows.selection import CLEAR_MARGIN, PARETO_K_LIMIT, SMALLEST_CLEAR_LEAD

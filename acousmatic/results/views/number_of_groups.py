@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from acousmatic.files.questions import counted
 from acousmatic.results.views.blocks import Block, Cell, Column, Figure, Mark, Note, Table
 from acousmatic.results.views.panels import Axis, Box, Boxes, Plot, Reference, Series
-from acousmatic.results.views.results import Choices, Results, distance_name, joined
+from acousmatic.results.views.results import Choices, Results, distance_name
+from acousmatic.wording import counted, joined
 from analysis import Selection
 from analysis.mallows.selection import CLEAR_MARGIN, SMALLEST_CLEAR_LEAD, Score
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acousmatic.files.questions import counted
 from acousmatic.results.dataset import Covariate
 from acousmatic.results.views.blocks import Block, Column, Figure, Note, Table
 from acousmatic.results.views.panels import Box, Boxes, Reference
-from acousmatic.results.views.results import Choices, joined, probability
+from acousmatic.results.views.results import Choices, probability
 from acousmatic.results.views.strata import Strata, strata
+from acousmatic.wording import counted, joined
 from analysis import Fit
 from analysis.arrays import Floats
 

@@ -111,7 +111,3 @@ def members(fit: Fit) -> list[Array]:
 
 def places(fit: Fit, names: Sequence[str]) -> list[int]:
     return [fit.data.items.index(name) for name in names]
-
-
-def joined(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))

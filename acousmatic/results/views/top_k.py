@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acousmatic.files.questions import counted
 from acousmatic.results.views.blocks import Block, Figure
 from acousmatic.results.views.panels import Heat, Names
 from acousmatic.results.views.results import (
@@ -15,6 +14,7 @@ from acousmatic.results.views.results import (
     probability,
     stimulus_names,
 )
+from acousmatic.wording import counted
 from analysis import Fit
 
 

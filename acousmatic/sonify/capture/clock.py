@@ -8,10 +8,10 @@ import numpy as np
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key
-from acousmatic.files.questions import quoted
 from acousmatic.files.table import Table
 from acousmatic.sonify.capture.columns import split_unit
 from acousmatic.sonify.capture.recording import plausible_rate
+from acousmatic.wording import quoted
 
 TIME_HEADINGS = ("time", "t", "seconds", "timestamp")
 FRAME_HEADINGS = ("frame", "frames", "frame number", "frame no", "sample")

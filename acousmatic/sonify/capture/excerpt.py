@@ -7,7 +7,6 @@ import numpy as np
 
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
-from acousmatic.files.questions import quoted
 from acousmatic.files.table import write_csv
 from acousmatic.sonify.capture.recording import (
     LONGEST_FILLED_GAP_SECONDS,
@@ -16,6 +15,7 @@ from acousmatic.sonify.capture.recording import (
     Track,
 )
 from acousmatic.sonify.motion import FRAME_RATE, Motion
+from acousmatic.wording import quoted
 
 AXES = ("+x", "-x", "+y", "-y", "+z", "-z")
 SHORTEST_SECONDS = 0.5

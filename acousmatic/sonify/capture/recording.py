@@ -8,8 +8,8 @@ import numpy as np
 
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
-from acousmatic.files.questions import quoted
 from acousmatic.sonify.motion import lengths
+from acousmatic.wording import quoted
 
 METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254}
 FRAME_RATES = (5.0, 10_000.0)

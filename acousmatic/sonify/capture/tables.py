@@ -13,7 +13,6 @@ from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key, parse_number
 from acousmatic.files.grid import Grid, Row, filled_width
 from acousmatic.files.header import NO_HEADER
-from acousmatic.files.questions import listed, quoted
 from acousmatic.files.table import Table, read_grid, table_from
 from acousmatic.sonify.capture.clock import (
     FRAME_HEADINGS,
@@ -24,6 +23,7 @@ from acousmatic.sonify.capture.clock import (
 )
 from acousmatic.sonify.capture.columns import Marker, distinct_names, find_markers, split_unit
 from acousmatic.sonify.capture.recording import Capture, plausible_rate, unit_named
+from acousmatic.wording import listed, quoted
 
 _EXPECTED = ("x", "y", "z", *TIME_HEADINGS, *FRAME_HEADINGS, "marker names", "frequency")
 _QUALISYS_KEYWORD = re.compile(r"[A-Z_]{5,}")

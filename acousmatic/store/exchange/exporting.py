@@ -4,12 +4,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import counted
+from acousmatic.files.atomic import write_atomically
 from acousmatic.files.table import csv_bytes
-from acousmatic.files.text import write_atomically
 from acousmatic.files.workbook_writer import workbook_bytes
 from acousmatic.store.database import Database
 from acousmatic.store.exchange.export_tables import study_tables
+from acousmatic.wording import counted
 from analysis import Progress
 
 

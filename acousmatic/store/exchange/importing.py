@@ -9,8 +9,8 @@ from pathlib import PurePath
 from string import ascii_letters
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.names import portable_name
-from acousmatic.files.questions import Ambiguity, Way, counted, listed, quoted, way
 from acousmatic.stimuli.library import load_stimuli
 from acousmatic.store.database import Database
 from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
@@ -21,6 +21,7 @@ from acousmatic.tables.answers import AnswerTable
 from acousmatic.tables.covariates import CovariateTable
 from acousmatic.tables.names import likeness
 from acousmatic.tables.options import ReadOptions
+from acousmatic.wording import counted, listed, quoted
 from analysis.comparisons import natural_key
 
 _AFTER_IMPORT = "after-import"
@@ -165,7 +166,7 @@ def _listeners_present(connection: sqlite3.Connection, table: AnswerTable, prefi
             "is a corrected table, undo the earlier import first. If these are other people, "
             "give them other codes.",
             [
-                way(
+                suggest(
                     f"They are other people: call them {quoted(suggestion + clashing[0])} etc.",
                     "listener-prefix",
                     suggestion,
@@ -190,11 +191,11 @@ def _item_notes(
             f"{table.name}, row {row}: is the item {quoted(old)} the study's {quoted(new)}? "
             "If so, spell the items as the study does.",
             [
-                Way(
+                SuggestedFix(
                     f"Yes: read {listed(list(same), 3)} as {listed(list(same.values()), 3)}",
                     tuple(("rename-item", each) for each in renames),
                 ),
-                way("No: they are different items", "similar-items", "keep"),
+                suggest("No: they are different items", "similar-items", "keep"),
             ],
         )
     known = held or _stimulus_names(study)

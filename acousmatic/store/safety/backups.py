@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from acousmatic.files.drafts import replacing
+from acousmatic.files.atomic import replacing
 from acousmatic.store.database import Database
 from acousmatic.study.folder import Study
 from acousmatic.study.recording import StorageError

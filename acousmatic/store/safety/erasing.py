@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from acousmatic.errors import UserError
-from acousmatic.files.drafts import DRAFT_PATTERN
+from acousmatic.files.atomic import DRAFT_PATTERN
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.identity import exported_uid
 from acousmatic.store.lock import take_run_lock

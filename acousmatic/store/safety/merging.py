@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import listed
 from acousmatic.stimuli.library import load_stimuli
 from acousmatic.store.codes import codes_in_use
 from acousmatic.store.identity import erased_uids, exported_uid, undone_uids
@@ -20,6 +19,7 @@ from acousmatic.store.versions import versions_in
 from acousmatic.study.changes import describe_sound_changes
 from acousmatic.study.folder import Study
 from acousmatic.study.materials import Sound, fingerprint
+from acousmatic.wording import listed
 
 
 class DifferentSounds(UserError):

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import listed
-from acousmatic.files.text import write_atomically
+from acousmatic.files.atomic import write_atomically
 from acousmatic.store.codes import last_code_number, reserve_code_numbers
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.identity import erased_uids
@@ -24,6 +23,7 @@ from acousmatic.store.safety.erasing import erase_from
 from acousmatic.store.safety.salvage import Salvage, salvage
 from acousmatic.study.folder import Study
 from acousmatic.study.recording import StorageError
+from acousmatic.wording import listed
 
 _BEFORE_RESTORE = "before-restore"
 

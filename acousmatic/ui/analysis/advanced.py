@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
 
 from acousmatic.errors import EXPECTED_ERRORS, UserError
 from acousmatic.files.cells import parse_number
-from acousmatic.files.questions import quoted
 from acousmatic.results.running import MAX_GROUPS_COMPARED
 from acousmatic.ui.fields import choice_field, choose_value
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling, tooltip
+from acousmatic.wording import quoted
 from analysis import Priors, Settings
 from analysis.mallows.settings import DISTANCES, MAX_GROUPS, require_whole
 

@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMenu, QPushButton
 
-from acousmatic.files.questions import counted
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.saved import SavedFit
 from acousmatic.store.opening import open_database
@@ -18,6 +17,7 @@ from acousmatic.ui.exchange.dialogs import import_into
 from acousmatic.ui.sessions.pooling import ask_pooling
 from acousmatic.ui.widgets import disable_because, literal
 from acousmatic.ui.workspace import Workspace
+from acousmatic.wording import counted
 
 BUSY = "Wait for the work in progress, or cancel it."
 _STUDY = "This study"

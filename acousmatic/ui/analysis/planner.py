@@ -7,7 +7,6 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.files.questions import counted
 from acousmatic.results.plan_view import plan_blocks, session_length
 from acousmatic.results.planning import REPLICATES, Forecast, Pace, Scenario, forecast
 from acousmatic.results.views.blocks import Note
@@ -19,6 +18,7 @@ from acousmatic.ui.jobs import Job, JobProgress
 from acousmatic.ui.views.cards import Desk
 from acousmatic.ui.views.page import Page
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling, tooltip
+from acousmatic.wording import counted
 from analysis import Fit
 from analysis.mallows.settings import MAX_ITEMS
 

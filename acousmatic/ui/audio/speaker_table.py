@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 
 from acousmatic.audio.spatial.layout import Layout
 from acousmatic.files.cells import parse_number
-from acousmatic.files.questions import quoted
 from acousmatic.ui.audio.settings import BoothSettings
+from acousmatic.wording import quoted
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

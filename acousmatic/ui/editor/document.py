@@ -11,7 +11,8 @@ from pydantic import BaseModel, ValidationError
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from acousmatic.errors import UserError
-from acousmatic.files.text import read_text, write_atomically
+from acousmatic.files.atomic import write_atomically
+from acousmatic.files.text import read_text
 from acousmatic.files.toml import KeyPath, load_toml, parse_toml, save_toml
 
 _PAUSE_BEFORE_SAVING = 500  # milliseconds

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from acousmatic.files.atomic import write_atomically
 from acousmatic.files.names import portable_name
-from acousmatic.files.text import write_atomically
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
 from acousmatic.study.words import Words

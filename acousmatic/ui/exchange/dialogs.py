@@ -4,7 +4,6 @@ from datetime import datetime
 
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from acousmatic.files.questions import counted
 from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.exchange.importing import (
     AnswerImport,
@@ -30,6 +29,7 @@ from acousmatic.ui.exchange.settings import LAYOUTS
 from acousmatic.ui.exchange.table_dialog import TABLE_FILES, TableDialog
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
+from acousmatic.wording import counted
 
 _WORKBOOK, _FOLDER = "Excel workbook…", "Folder of CSV files…"
 

@@ -11,8 +11,8 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity, SuggestedFix
 from acousmatic.files.grid import Grid
-from acousmatic.files.questions import Ambiguity, Way
 from acousmatic.tables.answers import AnswerTable
 from acousmatic.tables.covariates import CovariateTable
 from acousmatic.tables.options import ReadOptions
@@ -146,25 +146,25 @@ class TableDialog(QDialog, Generic[Outcome]):
             self._say(summary, "good", notes=outcome.notes)
             disable_because(self._accept, None)
         else:
-            ways = problem.ways if isinstance(problem, Ambiguity) else ()
-            self._say(str(problem), "warning" if ways else "error", ways)
+            fixes = problem.fixes if isinstance(problem, Ambiguity) else ()
+            self._say(str(problem), "warning" if fixes else "error", fixes)
             disable_because(self._accept, "First settle what the message at the top says.")
 
     def _say(
-        self, text: str, tone: Tone, ways: Sequence[Way] = (), notes: Sequence[str] = ()
+        self, text: str, tone: Tone, fixes: Sequence[SuggestedFix] = (), notes: Sequence[str] = ()
     ) -> None:
         self._verdict.say(text, tone)
-        self._notes.setText("\n".join(notes) or "Or say how to read it:" * bool(ways))
+        self._notes.setText("\n".join(notes) or "Or say how to read it:" * bool(fixes))
         self._notes.setVisible(bool(self._notes.text()))
         while item := self._ways.takeAt(0):
             if old := item.widget():
                 old.hide()
                 old.deleteLater()
         previous: QWidget = self._cancel
-        for index, way in enumerate(ways):
-            offer = button(way.label, partial(self._settle, way))
+        for index, fix in enumerate(fixes):
+            offer = button(fix.label, partial(self._settle, fix))
             offer.setAutoDefault(False)
-            self._ways.addWidget(offer, *divmod(index, 3 if len(ways) > 4 else 2))
+            self._ways.addWidget(offer, *divmod(index, 3 if len(fixes) > 4 else 2))
             offer.show()
             self.setTabOrder(previous, offer)
             previous = offer
@@ -181,8 +181,8 @@ class TableDialog(QDialog, Generic[Outcome]):
         super().resizeEvent(event)
         self._fit_message()
 
-    def _settle(self, way: Way) -> None:
-        self._settings.options = self._settings.options.settled(way)
+    def _settle(self, fix: SuggestedFix) -> None:
+        self._settings.options = self._settings.options.settled(fix)
         self._read()
 
 

@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
 from acousmatic import __version__
-from acousmatic.files.text import write_atomically
+from acousmatic.files.atomic import write_atomically
 from acousmatic.results.views.blocks import Figure
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.lettering import printable

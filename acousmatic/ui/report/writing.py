@@ -8,7 +8,7 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication
 
 from acousmatic.errors import UserError
-from acousmatic.files.text import write_atomically
+from acousmatic.files.atomic import write_atomically
 from acousmatic.results.views.results import Choices, Results
 from acousmatic.ui.report.document import compose
 from acousmatic.ui.report.html import html_bytes
