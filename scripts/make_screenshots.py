@@ -18,8 +18,8 @@ from PySide6.QtCore import QEventLoop, QTimer
 from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.results.example import PAPER_GROUPS, THETA
 from acousmatic.stimuli.library import render_stimuli
+from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
-from acousmatic.study.recording import Page
 from acousmatic.ui.application import create_application
 from acousmatic.ui.console.window import ConsoleWindow
 from acousmatic.ui.jobs import running_jobs

@@ -5,15 +5,15 @@ import numpy as np
 from acousmatic.results import planning
 from acousmatic.results.cautions import guessing_error
 from acousmatic.results.planning import Forecast, Pace
-from acousmatic.results.views.blocks import Block, Column, Figure, Mark, Note, Table
 from acousmatic.results.views.panels import Axis, Plot, Reference, Series
+from acousmatic.results.views.parts import Column, Figure, Mark, Note, Part, Table
 from acousmatic.wording import counted
 from analysis.arrays import Floats
 
 _MARKS = [Mark("Simulated", "these figures come from simulated listeners.")]
 
 
-def plan_blocks(forecast: Forecast, pace: Pace | None, places: float) -> list[Block]:
+def plan_parts(forecast: Forecast, pace: Pace | None, places: float) -> list[Part]:
     """`places` is how far off the researcher can accept a sound to be."""
     return [_answer(forecast, places), _figure(forecast, places), _table(forecast, pace, places)]
 

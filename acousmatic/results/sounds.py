@@ -10,7 +10,7 @@ from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
 from acousmatic.store.versions import read_versions
 from acousmatic.study.folder import Study
-from acousmatic.study.materials import Sound
+from acousmatic.study.snapshot import HashedSound
 from acousmatic.wording import quoted
 
 
@@ -36,11 +36,11 @@ def find_clip(study: Study, dataset: Dataset, name: str) -> Clip:
     raise UserError(f"This study has no sound named {quoted(name)}.")
 
 
-def _heard(study: Study, dataset: Dataset) -> dict[str, Sound]:
+def _heard(study: Study, dataset: Dataset) -> dict[str, HashedSound]:
     """Where versions are pooled, the latest."""
     if dataset.origin != "study":
         return {}
     database, codes = open_database(study), set(dataset.comparisons.listeners)
     numbers = {each.version for each in read_listeners(database) if each.code in codes}
     versions = [each for each in read_versions(database) if each.number in numbers]
-    return {sound.name: sound for version in versions for sound in version.materials.test}
+    return {sound.name: sound for version in versions for sound in version.snapshot.test}

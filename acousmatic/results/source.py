@@ -82,7 +82,7 @@ def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Datase
 
     scorings = _standard_scorings()
     for version in read_versions(database):
-        for form in version.materials.questionnaires.values():
+        for form in version.snapshot.questionnaires.values():
             if form.scoring:
                 scorings[form.scoring.name.casefold()] = (form.scoring, form.note)
     values: dict[str, dict[str, float | str]] = defaultdict(dict)

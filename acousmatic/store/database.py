@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from acousmatic.study.recording import StorageError
+from acousmatic.study.events import StorageError
 
 LOCK_WAIT_SECONDS = 2.0
 

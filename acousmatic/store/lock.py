@@ -5,8 +5,8 @@ from contextlib import ExitStack
 from filelock import FileLock, Timeout
 
 from acousmatic.errors import UserError
+from acousmatic.study.events import StorageError
 from acousmatic.study.folder import Study
-from acousmatic.study.recording import StorageError
 
 
 def take_run_lock(study: Study) -> ExitStack:

@@ -8,7 +8,7 @@ from importlib import resources
 
 from acousmatic.errors import UserError
 from acousmatic.store.database import DamagedDatabase, Database
-from acousmatic.study.recording import StorageError
+from acousmatic.study.events import StorageError
 
 APPLICATION_ID = int.from_bytes(b"Acou")
 

@@ -21,8 +21,8 @@ from acousmatic.store.safety.backups import (
     list_backups,
     study_database,
 )
+from acousmatic.study.events import StorageError
 from acousmatic.study.folder import Study
-from acousmatic.study.recording import StorageError
 
 
 def open_database(study: Study) -> Database:

@@ -9,8 +9,8 @@ from acousmatic import __version__
 from acousmatic.store.checksums import is_intact, seal
 from acousmatic.store.database import DamagedDatabase, Database, insert
 from acousmatic.store.safety.backups import back_up
-from acousmatic.study import recording
-from acousmatic.study.recording import Event, Page, StorageError
+from acousmatic.study import events
+from acousmatic.study.events import Page, SessionEvent, StorageError
 
 
 def begin_sitting(
@@ -36,7 +36,7 @@ class DatabaseRecorder:
         self._uid = uid
         self._run_lock = run_lock
 
-    def record(self, event: Event, step: int, time: str) -> None:
+    def record(self, event: SessionEvent, step: int, time: str) -> None:
         with self._database.writing() as connection:
             found = connection.execute("SELECT id FROM listeners WHERE uid = ?", (self._uid,))
             (listener,) = found.fetchone() or (None,)
@@ -72,18 +72,18 @@ def _sitting_and_step(connection: sqlite3.Connection, listener: int | None) -> t
 
 
 def _write(
-    connection: sqlite3.Connection, listener: int, event: Event, step: int, time: str
+    connection: sqlite3.Connection, listener: int, event: SessionEvent, step: int, time: str
 ) -> None:
     sitting, _ = _sitting_and_step(connection, listener)
     match event:
-        case recording.Reached(page):
+        case events.Reached(page):
             _turn_page(connection, listener, page, time)
-        case recording.Replayed(trial, replays):
+        case events.Replayed(trial, replays):
             connection.execute(
                 "UPDATE trials SET replays = ? WHERE listener = ? AND number = ?",
                 (replays, listener, trial),
             )
-        case recording.Faulted(page, trial, replays, kind, message):
+        case events.Faulted(page, trial, replays, kind, message):
             connection.execute(
                 "INSERT INTO faults VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                 (listener, sitting, step, page, trial, kind, message, time),
@@ -93,21 +93,21 @@ def _write(
                 " WHERE listener = ? AND number = ?",
                 (replays, listener, trial),
             )
-        case recording.Chose(trial, choice, seconds, replays, next_page):
+        case events.Chose(trial, choice, seconds, replays, next_page):
             connection.execute(
                 "UPDATE trials SET choice = ?, response_seconds = ?, replays = ?, answered_at = ?,"
                 " sitting = ? WHERE listener = ? AND number = ?",
                 (choice, seconds, replays, time, sitting, listener, trial),
             )
             _turn_page(connection, listener, next_page, time)
-        case recording.Responded(name, responses, complete, score, next_page):
+        case events.Responded(name, responses, complete, score, next_page):
             text = json.dumps(dict(responses), ensure_ascii=False)
             connection.execute(
                 "INSERT OR REPLACE INTO forms VALUES (?, ?, ?, ?, ?, ?)",
                 (listener, name, text, complete, score, time),
             )
             _turn_page(connection, listener, next_page, time)
-        case recording.AudioChanged(audio):
+        case events.AudioChanged(audio):
             begin_sitting(connection, listener, audio, time)
 
 

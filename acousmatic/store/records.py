@@ -9,8 +9,8 @@ from typing import Any, Literal, NamedTuple
 
 from acousmatic.store.database import Database
 from acousmatic.store.versions import versions_in
+from acousmatic.study.events import Page
 from acousmatic.study.questionnaire import Response, Scoring
-from acousmatic.study.recording import Page
 
 Choice = Literal["first", "second", "tie"]
 
@@ -168,7 +168,7 @@ def listeners_in(connection: sqlite3.Connection) -> list[Listener]:
 
 
 def _scores(connection: sqlite3.Connection) -> dict[int, list[tuple[Scoring, float]]]:
-    shown = {each.number: each.materials.questionnaires for each in versions_in(connection)}
+    shown = {each.number: each.snapshot.questionnaires for each in versions_in(connection)}
     scores = defaultdict(list)
     for listener, version, name, score in connection.execute(
         "SELECT id, version, questionnaire, score FROM listeners JOIN forms ON listener = id"

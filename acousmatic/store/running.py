@@ -16,20 +16,20 @@ from acousmatic.store.opening import open_database
 from acousmatic.store.recorder import DatabaseRecorder, begin_sitting
 from acousmatic.store.versions import record_version, versions_in
 from acousmatic.study.design import Pair, plan_pairs
+from acousmatic.study.events import Page, ResumeState, utc_now
 from acousmatic.study.folder import Study
-from acousmatic.study.materials import Materials
-from acousmatic.study.recording import Bookmark, Page, utc_now
 from acousmatic.study.session import ListeningSession
+from acousmatic.study.snapshot import Snapshot
 
 
 def clips_for(study: Study, code: str | None = None) -> tuple[Clip, ...]:
     """What a new listener, or the one with this code, will hear. Nothing is recorded."""
     if code is None:
-        materials = study.load_materials()
+        snapshot = study.load_snapshot()
     else:
         with open_database(study).reading() as connection:
-            _, materials, _ = _unfinished(connection, code)
-    return tuple(stimulus.clip for stimulus in materials.locate(study.folder).values())
+            _, snapshot, _ = _unfinished(connection, code)
+    return tuple(stimulus.clip for stimulus in snapshot.locate(study.folder).values())
 
 
 def start_listener(
@@ -39,18 +39,18 @@ def start_listener(
 
     `audio` describes the device and level, and is kept as JSON.
     """
-    materials = study.load_materials()
-    stimuli = materials.locate(study.folder)
-    hashes = {sound.name: sound.sha256 for sound in materials.test}
+    snapshot = study.load_snapshot()
+    stimuli = snapshot.locate(study.folder)
+    hashes = {sound.name: sound.sha256 for sound in snapshot.test}
     seed = secrets.randbits(48) if seed is None else seed  # a spreadsheet keeps 15 digits
     uid, now = uuid.uuid4().hex, utc_now()
     with take_run_lock(study) as run_lock:
         database = open_database(study)
         with database.writing() as connection:
             code = claim_code(connection, code)
-            version = record_version(connection, materials, now)
+            version = record_version(connection, snapshot, now)
             answered = _answered_pairs(connection, version.sound_set)
-            plan = plan_pairs(materials.protocol, list(hashes), seed, answered)
+            plan = plan_pairs(snapshot.protocol, list(hashes), seed, answered)
             listener = insert(
                 connection,
                 "listeners",
@@ -73,7 +73,7 @@ def start_listener(
             begin_sitting(connection, listener, audio, now)
             seal(connection, listener)
         recorder = DatabaseRecorder(database, uid, run_lock.pop_all())
-    return ListeningSession(materials, stimuli, Bookmark(code, plan), recorder)
+    return ListeningSession(snapshot, stimuli, ResumeState(code, plan), recorder)
 
 
 def resume_listener(study: Study, code: str, audio: Mapping[str, object]) -> ListeningSession:
@@ -81,14 +81,14 @@ def resume_listener(study: Study, code: str, audio: Mapping[str, object]) -> Lis
     with take_run_lock(study) as run_lock:
         database = open_database(study)
         with database.reading() as connection:
-            uid, materials, bookmark = _unfinished(connection, code)
-        stimuli = materials.locate(study.folder)
+            uid, snapshot, resume_state = _unfinished(connection, code)
+        stimuli = snapshot.locate(study.folder)
         with database.writing() as connection:
             listener = listener_id(connection, code)
             begin_sitting(connection, listener, audio, utc_now())
             seal(connection, listener)
         recorder = DatabaseRecorder(database, uid, run_lock.pop_all())
-    return ListeningSession(materials, stimuli, bookmark, recorder)
+    return ListeningSession(snapshot, stimuli, resume_state, recorder)
 
 
 def _answered_pairs(connection: sqlite3.Connection, sound_set: int) -> dict[Pair, int]:
@@ -101,7 +101,7 @@ def _answered_pairs(connection: sqlite3.Connection, sound_set: int) -> dict[Pair
     return {Pair(first, second): times for first, second, times in rows}
 
 
-def _unfinished(connection: sqlite3.Connection, code: str) -> tuple[str, Materials, Bookmark]:
+def _unfinished(connection: sqlite3.Connection, code: str) -> tuple[str, Snapshot, ResumeState]:
     listener = listener_id(connection, code)
     uid, number, page = connection.execute(
         "SELECT uid, version, page FROM listeners WHERE id = ?", (listener,)
@@ -117,7 +117,7 @@ def _unfinished(connection: sqlite3.Connection, code: str) -> tuple[str, Materia
         "SELECT questionnaire, responses, complete FROM forms WHERE listener = ?", (listener,)
     ).fetchall()
     waiting = [replays for _, _, choice, replays in trials if choice is None]
-    bookmark = Bookmark(
+    resume_state = ResumeState(
         code=code,
         plan=tuple(Pair(first, second) for first, second, _, _ in trials),
         page=Page(page),
@@ -127,4 +127,4 @@ def _unfinished(connection: sqlite3.Connection, code: str) -> tuple[str, Materia
         completed_questionnaires=sum(complete for _, _, complete in forms),
     )
     (version,) = versions_in(connection, number)
-    return uid, version.materials, bookmark
+    return uid, version.snapshot, resume_state

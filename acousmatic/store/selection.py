@@ -12,8 +12,8 @@ from acousmatic.store.database import Database, insert
 from acousmatic.store.records import Listener, Status, Trial, listeners_in, trials_in
 from acousmatic.store.versions import IMPORTED, sound_set_number, versions_in
 from acousmatic.study.changes import describe_sound_changes
-from acousmatic.study.materials import Sound
-from acousmatic.study.recording import utc_now
+from acousmatic.study.events import utc_now
+from acousmatic.study.snapshot import HashedSound
 from analysis import Comparisons
 from analysis.comparisons import natural_key
 
@@ -30,7 +30,7 @@ class SoundSet:
     number: int
     description: str
     listeners: int
-    sounds: tuple[Sound, ...]
+    sounds: tuple[HashedSound, ...]
     """Empty for imported answers."""
     pooled: bool | None
     """None until the researcher has had a say that covers every set."""
@@ -169,11 +169,11 @@ def _sound_sets(connection: sqlite3.Connection, listeners: list[Listener]) -> li
     decided = set(counts) <= set(offered) and not set(counts).isdisjoint(chosen)
     earliest = {version.sound_set: version for version in reversed(versions_in(connection))}
     sets: list[SoundSet] = []
-    previous: tuple[Sound, ...] = ()
+    previous: tuple[HashedSound, ...] = ()
     for number in sorted(counts):
-        sounds, description = tuple[Sound, ...](), "imported answers"
+        sounds, description = tuple[HashedSound, ...](), "imported answers"
         if version := earliest.get(number):
-            sounds = version.materials.test
+            sounds = version.snapshot.test
             changes = describe_sound_changes(previous, sounds) if previous else []
             since = f"{len(sounds)} sounds, first used on {version.created_at[:10]}"
             description, previous = "; ".join([since, *changes]), sounds

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from acousmatic.errors import UserError
 from acousmatic.store.database import Database, insert
 from acousmatic.study.changes import describe_changes
-from acousmatic.study.materials import Materials, fingerprint
+from acousmatic.study.snapshot import Snapshot, sounds_fingerprint
 
 IMPORTED = "imported"
 
@@ -18,7 +18,7 @@ class Version:
     number: int
     sound_set: int
     created_at: str
-    materials: Materials
+    snapshot: Snapshot
 
 
 def read_versions(database: Database) -> list[Version]:
@@ -34,8 +34,8 @@ def versions_in(connection: sqlite3.Connection, only: int | None = None) -> list
     )
     try:
         return [
-            Version(number, sound_set, created_at, Materials.model_validate_json(materials))
-            for number, sound_set, created_at, materials in rows.fetchall()
+            Version(number, sound_set, created_at, Snapshot.model_validate_json(snapshot))
+            for number, sound_set, created_at, snapshot in rows.fetchall()
         ]
     except ValidationError as error:
         raise UserError(
@@ -46,7 +46,7 @@ def versions_in(connection: sqlite3.Connection, only: int | None = None) -> list
 
 def known_hashes(database: Database) -> set[str]:
     """The SHA-256 of every sound file that any listener was given."""
-    return {s.sha256 for version in read_versions(database) for s in version.materials.sounds}
+    return {s.sha256 for version in read_versions(database) for s in version.snapshot.sounds}
 
 
 def sound_set_number(connection: sqlite3.Connection, sounds: str) -> int:
@@ -55,23 +55,23 @@ def sound_set_number(connection: sqlite3.Connection, sounds: str) -> int:
     return int(found.fetchone()[0])
 
 
-def record_version(connection: sqlite3.Connection, materials: Materials, time: str) -> Version:
-    """The version with these materials, added if it is new."""
+def record_version(connection: sqlite3.Connection, snapshot: Snapshot, time: str) -> Version:
+    """The version with this snapshot, added if it is new."""
     for version in versions_in(connection):
-        if version.materials == materials:
+        if version.snapshot == snapshot:
             return version
-    sound_set = sound_set_number(connection, fingerprint(materials.test))
+    sound_set = sound_set_number(connection, sounds_fingerprint(snapshot.test))
     number = insert(
         connection,
         "versions",
         sound_set=sound_set,
-        materials=materials.model_dump_json(),
+        materials=snapshot.model_dump_json(),
         created_at=time,
     )
-    return Version(number, sound_set, time, materials)
+    return Version(number, sound_set, time, snapshot)
 
 
-def changes_since_last_listener(database: Database, materials: Materials) -> list[str]:
+def changes_since_last_listener(database: Database, snapshot: Snapshot) -> list[str]:
     """What the next listener would meet that the last one did not; empty if nothing."""
     with database.reading() as connection:
         last = connection.execute(
@@ -79,4 +79,4 @@ def changes_since_last_listener(database: Database, materials: Materials) -> lis
             " ORDER BY started_at DESC, id DESC"
         ).fetchone()
         versions = {version.number: version for version in versions_in(connection)}
-    return describe_changes(versions[last[0]].materials, materials) if last else []
+    return describe_changes(versions[last[0]].snapshot, snapshot) if last else []

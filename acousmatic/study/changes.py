@@ -1,7 +1,7 @@
 """What differs between two versions of a study, in the researcher's words."""
 
-from acousmatic.study.materials import Materials, Sound, fingerprint
 from acousmatic.study.protocol import Protocol
+from acousmatic.study.snapshot import HashedSound, Snapshot, sounds_fingerprint
 from acousmatic.study.words import Words
 
 _SETTINGS = {
@@ -15,7 +15,7 @@ _SETTINGS = {
 }
 
 
-def describe_changes(old: Materials, new: Materials) -> list[str]:
+def describe_changes(old: Snapshot, new: Snapshot) -> list[str]:
     changes = describe_sound_changes(old.test, new.test)
     if old.protocol.training and new.protocol.training:
         changes += describe_sound_changes(old.training, new.training)
@@ -28,8 +28,8 @@ def describe_changes(old: Materials, new: Materials) -> list[str]:
     ]
 
 
-def describe_sound_changes(old: tuple[Sound, ...], new: tuple[Sound, ...]) -> list[str]:
-    before, after = ({s.name: fingerprint([s]) for s in sounds} for sounds in (old, new))
+def describe_sound_changes(old: tuple[HashedSound, ...], new: tuple[HashedSound, ...]) -> list[str]:
+    before, after = ({s.name: sounds_fingerprint([s]) for s in sounds} for sounds in (old, new))
     groups = {
         "changed": [name for name in after if before.get(name, after[name]) != after[name]],
         "added": [name for name in after if name not in before],

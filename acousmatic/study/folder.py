@@ -11,9 +11,9 @@ from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.toml import load_toml, save_toml
 from acousmatic.stimuli.library import load_stimuli, write_default_recipe
-from acousmatic.study.materials import Materials, Sound
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
+from acousmatic.study.snapshot import HashedSound, Snapshot
 from acousmatic.study.words import Words
 
 
@@ -106,7 +106,7 @@ class Study:
             )
         return load_toml(path, Questionnaire)
 
-    def load_materials(self) -> Materials:
+    def load_snapshot(self) -> Snapshot:
         """What a listener who started now would meet. Hashes any sound file not seen before."""
         protocol = self.load_protocol()
         questionnaires = {name: self.load_questionnaire(name) for name in protocol.questionnaires}
@@ -117,11 +117,11 @@ class Study:
                 f"[scoring], in {self.questionnaires_folder}."
             )
         stimuli = load_stimuli(self.folder)
-        return Materials(
+        return Snapshot(
             protocol=protocol,
             questionnaires=questionnaires,
-            test=tuple(map(Sound.of, stimuli.test)),
-            training=tuple(map(Sound.of, stimuli.training if protocol.training else ())),
+            test=tuple(map(HashedSound.of, stimuli.test)),
+            training=tuple(map(HashedSound.of, stimuli.training if protocol.training else ())),
         )
 
 

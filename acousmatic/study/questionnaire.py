@@ -30,7 +30,7 @@ class Option(TomlModel):
     """Beside a number: this option scores as if that earlier answer had been typed."""
 
 
-class Condition(TomlModel):
+class SkipRule(TomlModel):
     question: str
     answers: tuple[str, ...] = Field(min_length=1)
 
@@ -47,7 +47,7 @@ class Question(TomlModel):
     maximum: int = 999
     at_most: str | None = None
     points_each: float = 0.0
-    asked_if: Condition | None = None
+    asked_if: SkipRule | None = None
     optional: bool = False
 
     @model_validator(mode="after")

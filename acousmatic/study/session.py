@@ -12,11 +12,18 @@ from typing import Self
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
 from acousmatic.stimuli.library import Stimulus
-from acousmatic.study import recording
+from acousmatic.study import events
+from acousmatic.study.events import (
+    Page,
+    Position,
+    Recorder,
+    ResumeState,
+    SessionEvent,
+    StorageError,
+)
 from acousmatic.study.form import Form
-from acousmatic.study.materials import Materials
 from acousmatic.study.questionnaire import Response
-from acousmatic.study.recording import Bookmark, Event, Page, Position, Recorder, StorageError
+from acousmatic.study.snapshot import Snapshot
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,7 @@ class _State:
 
 @dataclass(frozen=True)
 class _Unsaved:
-    event: Event
+    event: SessionEvent
     time: str
     then: _State
     error: str
@@ -44,26 +51,28 @@ class ListeningSession:
 
     def __init__(
         self,
-        materials: Materials,
+        snapshot: Snapshot,
         stimuli: Mapping[str, Stimulus],
-        bookmark: Bookmark,
+        resume_state: ResumeState,
         recorder: Recorder | None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
-        self.materials = materials
-        self.protocol = materials.protocol
-        self.words = materials.protocol.words
-        self.code = bookmark.code
-        self.plan = bookmark.plan
+        self.snapshot = snapshot
+        self.protocol = snapshot.protocol
+        self.words = snapshot.protocol.words
+        self.code = resume_state.code
+        self.plan = resume_state.plan
         self._stimuli = stimuli
         self._recorder = recorder
         self._clock = clock
         self._step = 1
         self._unsaved: _Unsaved | None = None
         self._closed = False
-        self._state = _State(bookmark.page, bookmark.answered, bookmark.replays)
-        if bookmark.page is Page.QUESTION:
-            self._state = self._questionnaire(bookmark.completed_questionnaires, bookmark.responses)
+        self._state = _State(resume_state.page, resume_state.answered, resume_state.replays)
+        if resume_state.page is Page.QUESTION:
+            self._state = self._questionnaire(
+                resume_state.completed_questionnaires, resume_state.responses
+            )
 
     @property
     def is_rehearsal(self) -> bool:
@@ -152,7 +161,7 @@ class ListeningSession:
             return
         if self.page is Page.INSTRUCTIONS and self.protocol.level_check:
             self._turn_to(Page.LEVEL_CHECK)
-        elif self.page in (Page.INSTRUCTIONS, Page.LEVEL_CHECK) and self.materials.training:
+        elif self.page in (Page.INSTRUCTIONS, Page.LEVEL_CHECK) and self.snapshot.training:
             self._turn_to(Page.TRAINING)
         else:
             self._turn_to(Page.TRIAL)
@@ -168,7 +177,7 @@ class ListeningSession:
         if self.page is Page.TRIAL and self.was_heard:
             replays = playing.replays + 1
             self._commit(
-                recording.Replayed(self.trial_number, replays),
+                events.Replayed(self.trial_number, replays),
                 replace(playing, replays=replays, replaying=True),
             )
         else:
@@ -197,7 +206,7 @@ class ListeningSession:
         else:
             then = _State(Page.TRIAL, done)
         seconds = self._clock() - self._state.heard_at
-        self._commit(recording.Chose(done, position, seconds, self._state.replays, then.page), then)
+        self._commit(events.Chose(done, position, seconds, self._state.replays, then.page), then)
 
     def respond(self, response: Response) -> str | None:
         """Answer `form.question`. Returns what to tell the listener if that answer cannot be."""
@@ -213,7 +222,7 @@ class ListeningSession:
         else:
             then = replace(self._state, form=form)
         self._commit(
-            recording.Responded(form.name, form.responses, form.is_complete, form.score, then.page),
+            events.Responded(form.name, form.responses, form.is_complete, form.score, then.page),
             then,
         )
         return None
@@ -227,13 +236,13 @@ class ListeningSession:
     def change_audio(self, audio: Mapping[str, object]) -> None:
         """Record, between sounds, that the device or the level is now another."""
         if self._is_idle:
-            self._commit(recording.AudioChanged(audio), self._state)
+            self._commit(events.AudioChanged(audio), self._state)
 
     def retry(self) -> bool:
         """Save the step that failed, with its original time. True when nothing is left unsaved."""
         if (unsaved := self._unsaved) and not self._closed:
             # A replay that could not be recorded was never started, so there is nothing to save.
-            if isinstance(unsaved.event, recording.Replayed):
+            if isinstance(unsaved.event, events.Replayed):
                 event = replace(unsaved.event, replays=self._state.replays)
                 self._commit(event, self._state, unsaved.time)
             else:
@@ -263,7 +272,7 @@ class ListeningSession:
         return self._is_idle and self.was_heard and self.fault is None
 
     def _sound_names(self) -> tuple[str, ...]:
-        training = tuple(sound.name for sound in self.materials.training)
+        training = tuple(sound.name for sound in self.snapshot.training)
         if self.page is Page.LEVEL_CHECK:
             # A test sound, if it must be one, differs between listeners and so favours none.
             return training[:1] or (self.plan[-1].first,)
@@ -273,7 +282,7 @@ class ListeningSession:
 
     def _altered_file(self) -> str | None:
         """The hashes stored with an answer must be those of the files that were played."""
-        expected = {sound.name: sound.sha256 for sound in self.materials.sounds}
+        expected = {sound.name: sound.sha256 for sound in self.snapshot.sounds}
         for name in self._sound_names():
             try:
                 if self._stimuli[name].sha256() != expected[name]:
@@ -290,20 +299,20 @@ class ListeningSession:
             self._state, playing=False, replaying=False, replays=replays, fault=message
         )
         trial = self.trial_number if self.page is Page.TRIAL else None
-        self._commit(recording.Faulted(self.page, trial, replays, kind, message), self._state)
+        self._commit(events.Faulted(self.page, trial, replays, kind, message), self._state)
 
     def _questionnaire(self, index: int, responses: Mapping[str, Mapping[str, Response]]) -> _State:
         if index == len(self.protocol.questionnaires):
             return _State(Page.THANKS, len(self.plan))
         name = self.protocol.questionnaires[index]
-        form = Form(name, self.materials.questionnaires[name], responses.get(name, {}))
+        form = Form(name, self.snapshot.questionnaires[name], responses.get(name, {}))
         return _State(Page.QUESTION, len(self.plan), form=form.resumed(self.words))
 
     def _turn_to(self, page: Page) -> None:
-        self._commit(recording.Reached(page), _State(page, self.answered))
+        self._commit(events.Reached(page), _State(page, self.answered))
 
-    def _commit(self, event: Event, then: _State, when: str | None = None) -> None:
-        when = when or recording.utc_now()
+    def _commit(self, event: SessionEvent, then: _State, when: str | None = None) -> None:
+        when = when or events.utc_now()
         try:
             if self._recorder is not None:
                 self._recorder.record(event, self._step, when)

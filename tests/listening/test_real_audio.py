@@ -13,7 +13,7 @@ from acousmatic.store import records
 from acousmatic.store.database import Database
 from acousmatic.store.safety.backups import list_backups
 from acousmatic.store.selection import select_answers
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from tests.support.jack import find_sound, wait_until
 from tests.support.listening import shown_button
 from tests.support.sounds import tone_hz

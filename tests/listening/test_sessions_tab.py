@@ -12,7 +12,7 @@ from acousmatic.store.database import Database
 from acousmatic.store.safety.backups import list_backups
 from acousmatic.store.selection import PoolingUndecided, select_answers
 from acousmatic.store.tallies import Tally
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from acousmatic.ui import dialogs
 from acousmatic.ui.sessions.overview import favoured_position
 from acousmatic.ui.widgets import TextTable

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QScrollArea
 
 from acousmatic.audio.booth import load_booth
 from acousmatic.store import records
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from acousmatic.study.words import Words
 from acousmatic.ui.listener.buttons import SoundCard
 from tests.support.listening import CHORD, send_key, shown_button

@@ -13,7 +13,7 @@ from acousmatic.store.safety.backups import backups_folder, list_backups
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.merging import merge_studies
 from acousmatic.store.safety.restoring import restore_backup
-from acousmatic.study.recording import StorageError, utc_now
+from acousmatic.study.events import StorageError, utc_now
 from tests.support import faults
 from tests.support.studies import (
     AUDIO,

@@ -15,8 +15,8 @@ from acousmatic.store.records import Status, read_listeners, read_trials
 from acousmatic.store.running import clips_for, resume_listener, start_listener
 from acousmatic.store.versions import changes_since_last_listener, known_hashes, read_versions
 from acousmatic.study.design import plan_pairs
+from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
-from acousmatic.study.recording import Page
 from tests.support.sounds import write_short_stimuli
 from tests.support.studies import (
     AUDIO,
@@ -61,7 +61,7 @@ def test_an_answer_is_stored_in_full_before_the_next_trial(study, database):
     assert [(f.trial, f.kind) for f in records.read_faults(database)] == [(1, "underflow")]
     sittings = [(each.app_version, each.audio) for each in records.read_sittings(database)]
     assert sittings == [(__version__, AUDIO), (__version__, {"device": "spare"})]
-    assert read_versions(database)[0].materials.protocol == study.load_protocol()
+    assert read_versions(database)[0].snapshot.protocol == study.load_protocol()
 
 
 def test_declining_keeps_no_plan_and_cannot_be_resumed(study, database):
@@ -154,11 +154,11 @@ def test_a_change_is_described_and_becomes_a_version_but_a_comment_does_not(stud
     run_listener(study)
     with study.protocol_path.open("a", encoding="utf-8") as file:
         file.write("# a note\n")
-    assert changes_since_last_listener(database, study.load_materials()) == []
+    assert changes_since_last_listener(database, study.load_snapshot()) == []
     run_listener(study)
     words = {"question": "Which is warmer?", "agree": "Yes", "decline": "No"}
     change_protocol(study, replays=2, break_every=3, level_check=False, words=words)
-    assert changes_since_last_listener(database, study.load_materials()) == [
+    assert changes_since_last_listener(database, study.load_snapshot()) == [
         "replays changed from 1 to 2",
         "pairs between breaks changed from none to 3",
         "the level check was switched off",
@@ -167,7 +167,7 @@ def test_a_change_is_described_and_becomes_a_version_but_a_comment_does_not(stud
     ]
     run_listener(study)
     write_short_stimuli(study.folder, count=5, training=1)
-    assert "sounds added: S5" in changes_since_last_listener(database, study.load_materials())
+    assert "sounds added: S5" in changes_since_last_listener(database, study.load_snapshot())
     run_listener(study)
     versions = [(each.version, each.sound_set) for each in read_listeners(database)]
     assert versions == [(1, 1), (1, 1), (2, 1), (3, 2)]
@@ -175,7 +175,7 @@ def test_a_change_is_described_and_becomes_a_version_but_a_comment_does_not(stud
 
 def test_a_resumed_listener_gets_the_version_they_began_with(study, database):
     run_listener(study, stop_after=2)
-    began, heard = study.load_materials(), known_hashes(database)
+    began, heard = study.load_snapshot(), known_hashes(database)
     change_protocol(study, replays=0, questionnaires=[], words={"question": "Which is warmer?"})
     study.questionnaire_path("msi").unlink()
     write_short_stimuli(study.folder, seconds=0.2)
@@ -183,7 +183,7 @@ def test_a_resumed_listener_gets_the_version_they_began_with(study, database):
     assert {hashlib.sha256(clip.path.read_bytes()).hexdigest() for clip in clips} == heard
     assert set(clips).isdisjoint(clips_for(study))
     with resume_listener(study, "L001", AUDIO) as session:
-        assert session.materials == began
+        assert session.snapshot == began
         answer_trials(session)
         answer_questionnaires(session)
     assert set(read_listeners(database)[0].scores) == {"MSI", "SAA"}

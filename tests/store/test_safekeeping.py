@@ -15,7 +15,7 @@ from acousmatic.store.safety.backups import back_up, list_backups
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.store.selection import exclude_listener
-from acousmatic.study.recording import StorageError
+from acousmatic.study.events import StorageError
 from tests.support import faults
 from tests.support.cli import run_cli
 from tests.support.studies import AUDIO, copy_of, run_listener

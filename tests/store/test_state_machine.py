@@ -8,7 +8,7 @@ import pytest
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import Status, read_listeners, read_trials
 from acousmatic.store.running import resume_listener, start_listener
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from tests.support import faults
 from tests.support.studies import (
     AUDIO,

@@ -120,10 +120,10 @@ def test_a_protocol_saved_by_notepad_reads_the_same(study, encoding):
 def test_a_missing_or_clashing_questionnaire_is_named(tmp_path):
     study = make_study(tmp_path, questionnaires=["msi", "mine"])
     with pytest.raises(UserError, match=r"'mine'.*does not exist"):
-        study.load_materials()
+        study.load_snapshot()
     study.questionnaire_path("mine").write_bytes(study.questionnaire_path("msi").read_bytes())
     with pytest.raises(UserError, match="call their score 'MSI'"):
-        study.load_materials()
+        study.load_snapshot()
 
 
 @pytest.mark.parametrize("file", ["study.toml", "questionnaires/msi.toml"])

@@ -3,7 +3,7 @@ import pytest
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
 from acousmatic.study.design import Pair
-from acousmatic.study.recording import Bookmark, Chose, Page
+from acousmatic.study.events import Chose, Page, ResumeState
 from acousmatic.study.rehearsal import rehearse
 from acousmatic.study.session import ListeningSession
 from tests.support.studies import (
@@ -104,10 +104,10 @@ def test_response_time_runs_from_the_end_of_the_last_hearing(tmp_path):
         def record(self, event, step, time):
             self.append(event)
 
-    materials, events = make_study(tmp_path).load_materials(), Notebook()
-    bookmark = Bookmark("L001", (Pair("S2", "S1"), Pair("S1", "S3")), Page.TRIAL)
+    snapshot, events = make_study(tmp_path).load_snapshot(), Notebook()
+    resume_state = ResumeState("L001", (Pair("S2", "S1"), Pair("S1", "S3")), Page.TRIAL)
     clock = iter([10.0, 25.0, 27.5]).__next__
-    session = ListeningSession(materials, materials.locate(tmp_path), bookmark, events, clock)
+    session = ListeningSession(snapshot, snapshot.locate(tmp_path), resume_state, events, clock)
     hear(session)
     hear(session)
     session.choose("second")

@@ -21,8 +21,8 @@ from acousmatic.cli.main import main
 from acousmatic.store import records
 from acousmatic.store.opening import open_database
 from acousmatic.store.safety.backups import study_database
+from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
-from acousmatic.study.recording import Page
 from acousmatic.ui.sessions.tab import SessionsTab
 from tests.support.listening import Hands, shown_button, use_silent_device
 from tests.support.ui import find

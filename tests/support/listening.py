@@ -11,7 +11,7 @@ from acousmatic.audio.booth import DeviceName
 from acousmatic.audio.playback.events import Output
 from acousmatic.audio.playback.player import SilentPlayer
 from acousmatic.audio.playback.portaudio import Device
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from tests.support.ui import PATIENCE, visible_text
 
 CHORD = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier

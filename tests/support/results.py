@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from acousmatic.results.dataset import Answer, Covariate, Dataset, Details, arrange
-from acousmatic.results.views.blocks import Note
 from acousmatic.results.views.catalogue import build_view
+from acousmatic.results.views.parts import Note
 from acousmatic.results.views.results import Results
 from analysis import fit, select, simulate
 

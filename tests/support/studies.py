@@ -4,9 +4,9 @@ import random
 import shutil
 
 from acousmatic.store.running import start_listener
+from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
-from acousmatic.study.recording import Page
 from tests.support.sounds import write_short_stimuli
 
 AUDIO = {"device": "simulated", "level_db": -20.0}
@@ -44,7 +44,7 @@ def reach_trials(session):
 
 def answer_trials(session, ranking=None, mistakes=0.0, stop_after=None, seed=0):
     """Choose the sound that comes earlier in `ranking` (S1 is best by default), or else slip."""
-    ranking = list(ranking or [sound.name for sound in session.materials.test])
+    ranking = list(ranking or [sound.name for sound in session.snapshot.test])
     generator = random.Random(seed)
     while session.page in (Page.TRIAL, Page.BREAK) and session.answered != stop_after:
         session.proceed()

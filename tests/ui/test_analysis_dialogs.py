@@ -65,7 +65,7 @@ def test_the_planner_plots_recovery_and_times_this_studys_session(show, qtbot, t
         find(dialog, name).setValue(value)
     find(dialog, "Simulate").click()
     qtbot.waitUntil(lambda: len(dialog.page.cards) == 2, timeout=10 * PATIENCE)
-    curves = dialog.page.cards[0].block.panels[0].series
+    curves = dialog.page.cards[0].part.panels[0].series
     assert [curve.label for curve in curves] == ["8 pairs", "15 pairs"]
     assert curves[0].x.tolist() == [5, 10, 15, 20]
     assert f"to be {curves[1].y[1]:.2f} places off" in visible_text(dialog)

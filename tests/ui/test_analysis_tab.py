@@ -339,7 +339,7 @@ def test_the_published_data_show_the_reference_values(open_tab, empty_study, rea
     fitted = she.shown.fit
     assert fitted.converged and list(she.shown.dataset.covariates) == ["MSI", "SAA"]
     assert fitted.estimate("theta").mean == pytest.approx(REAL_THETA, abs=0.004)
-    figures = [card.block for card in she.tab.views.pages["Groups"].cards]
+    figures = [card.part for card in she.tab.views.pages["Groups"].cards]
     heats = [p for f in figures for p in getattr(f, "panels", ()) if isinstance(p, Heat)]
     drawn = [
         dict(zip(heat.rows.stimuli, heat.values @ np.arange(1, 13), strict=True)) for heat in heats

@@ -90,7 +90,7 @@ def test_a_new_study_is_made_from_the_welcome_screen_behind_a_progress_bar(qtbot
 
     with qtbot.waitSignal(window.workspace.stimuli_changed):
         find(window.view.health, "Make the sounds").click()
-    assert len(Study.open(tmp_path / "Étude").load_materials().test) == 12
+    assert len(Study.open(tmp_path / "Étude").load_snapshot().test) == 12
     assert window.view.health.isHidden()
 
     (tmp_path / "Étude" / "stimuli" / "S4.wav").unlink()

@@ -221,7 +221,7 @@ def test_a_new_questionnaire_is_put_to_the_next_listener(editor, study):
 
     when_dialog_opens(give_title)
     find(editor, "New questionnaire").click()
-    asked = study.load_materials().questionnaires
+    asked = study.load_snapshot().questionnaires
     assert list(asked) == ["msi", "saa", "händer"]
     assert asked["händer"].questions[0].text == "Which hand?"
 

@@ -10,14 +10,14 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from acousmatic.results.views.blocks import Figure, Mark, Table
 from acousmatic.results.views.catalogue import VIEWS, build_view
+from acousmatic.results.views.parts import Figure, Mark, Table
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.export import PRINT_WIDTH, export_figure, png_bytes, printed, svg_bytes
 from acousmatic.ui.figures.lettering import BODY
 from acousmatic.ui.figures.table_layout import TableLayout
 from acousmatic.ui.theme import LIGHT
-from tests.support.results import LONG_NAMES, block, dataset_of, quick_results, simulated_dataset
+from tests.support.results import LONG_NAMES, dataset_of, part, quick_results, simulated_dataset
 
 pytestmark = pytest.mark.usefixtures("ui")
 
@@ -64,9 +64,9 @@ def broken_cells(layout, width):
 def test_nothing_is_cut_off_or_overlaps(case, qtbot):
     results = CASES[case]()
     for view in VIEWS:
-        blocks = build_view(view, results)
-        assert blocks
-        for each, width in itertools.product(blocks, (PRINT_WIDTH, 1040)):
+        parts = build_view(view, results)
+        assert parts
+        for each, width in itertools.product(parts, (PRINT_WIDTH, 1040)):
             if isinstance(each, Figure):
                 drawing = Drawing(each, width, LIGHT)
                 qtbot.addWidget(drawing)
@@ -77,7 +77,7 @@ def test_nothing_is_cut_off_or_overlaps(case, qtbot):
 
 
 def test_the_check_for_clashes_can_fail(two_groups):
-    with printed(block(two_groups, "Membership", "Membership")) as drawing:
+    with printed(part(two_groups, "Membership", "Membership")) as drawing:
         drawing.canvas.write("Intruder", 5, 5)
         drawing.canvas.write("Runaway", PRINT_WIDTH - 5, 5)
         assert set(clashes(drawing)) == {
@@ -101,7 +101,7 @@ def pixels(image, size):
     ],
 )
 def test_exports_look_like_the_screen(two_groups, view, title):
-    figure = block(two_groups, view, title)
+    figure = part(two_groups, view, title)
     with printed(figure) as drawing:
         screen = drawing.grab().toImage()
     vector = QImage(screen.size(), QImage.Format.Format_RGB32)
@@ -115,7 +115,7 @@ def test_exports_look_like_the_screen(two_groups, view, title):
 def test_exports_keep_names_and_marks_as_text(tmp_path):
     names = ["<b>x</b>", "a & b", "bell\x07", "音"]
     results = quick_results(simulated_dataset(items=names, pairs=5))
-    figure = block(results, "Groups", "Rank probabilities")
+    figure = part(results, "Groups", "Rank probabilities")
     figure = replace(figure, marks=[*figure.marks, Mark("Stale", "old")])
     for suffix in ("svg", "PDF", "png"):
         export_figure(tmp_path / f"figure.{suffix}", figure)

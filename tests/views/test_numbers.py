@@ -9,15 +9,15 @@ from pytest import approx
 from scipy import stats
 
 from acousmatic.results.dataset import Covariate
-from acousmatic.results.views.blocks import Note, export_csv
 from acousmatic.results.views.catalogue import VIEWS, build_view
 from acousmatic.results.views.habits import Habits
 from acousmatic.results.views.methods import methods
 from acousmatic.results.views.panels import Box
+from acousmatic.results.views.parts import Note, export_csv
 from acousmatic.results.views.results import Choices, Results
 from acousmatic.results.views.strata import strata
 from analysis import Priors
-from tests.support.results import block, dataset_of, notes, quick_results, simulated_dataset
+from tests.support.results import dataset_of, notes, part, quick_results, simulated_dataset
 
 ANSWERS = [
     ("Ann", "A", "B", "first", True, 1.0, 0),
@@ -32,19 +32,19 @@ ANSWERS = [
 def test_data_view_by_hand():
     left_out = {"Di": "did not finish", "Ed": "deaf in one ear"}
     results = Results(dataset_of(ANSWERS, ["D"], left_out=left_out, unfinished=("Di", "Cy")))
-    wins = block(results, "Data", "Who beat whom").panels[0]
+    wins = part(results, "Data", "Who beat whom").panels[0]
     assert (wins.values[0, 1], wins.values[1, 0], wins.values[2, 0]) == approx((2 / 3, 1 / 3, 1))
     assert np.isnan(wins.values[3]).all()
     assert wins.details[0][1] == "Chosen 2 of 3 times"
-    coverage = block(results, "Data", "Pair coverage")
+    coverage = part(results, "Data", "Pair coverage")
     assert coverage.panels[0].values[1, 0] == 4
     assert "Of 6 pairs, 3 went unheard" in coverage.caption
-    ann, bo, cy = block(results, "Data", "Listeners").rows
+    ann, bo, cy = part(results, "Data", "Listeners").rows
     assert ann[:6] == ["Ann", 3, 0, approx(2 / 3), 1, 2]
     assert ann[6] in "A > B > C > A > B > C"
     assert bo == ["Bo", 2, 1, 0, 0.5, 5, None]
     assert cy == ["Cy", 1, 0, None, None, None, None]
-    assert dict(block(results, "Data", "Listeners left out").rows) == left_out
+    assert dict(part(results, "Data", "Listeners left out").rows) == left_out
     summary = notes(results, "Data")
     assert "Left out: 2 listeners, of whom 1 did not finish" in summary
     assert "Included although unfinished: 1 listener" in summary
@@ -93,24 +93,24 @@ def test_classes_of_a_covariate(values, sizes):
 
 
 def test_groups_are_counted_from_one_and_have_their_own_orders(two_groups):
-    table = block(two_groups, "Groups", "Consensus orders")
+    table = part(two_groups, "Groups", "Consensus orders")
     assert [column.heading for column in table.columns[1:]] == [
         "Group 1",
         "Group 2",
         "Bradley-Terry",
     ]
     assert (table.rows[0][:3], table.rows[-1][:3]) == ([1, "S1", "S6"], [6, "S6", "S1"])
-    alpha = block(two_groups, "Groups", "The groups").rows[1][2]
+    alpha = part(two_groups, "Groups", "The groups").rows[1][2]
     assert alpha.value == approx(two_groups.fit.draws["alpha"][..., 1].mean())
 
 
 def test_heat_plots_agree_with_the_draws(two_groups):
     fit = two_groups.fit
     draws, items, listeners = fit.draws, fit.data.items, fit.data.listeners
-    for record in block(two_groups, "Membership", "Membership").records():
+    for record in part(two_groups, "Membership", "Membership").records():
         own = draws["z"][..., listeners.index(record["Listener"])]
         assert record["Probability"] == approx((own == int(record["Group"]) - 1).mean())
-    panels = block(two_groups, "Top k", "The top 3 of each group", Choices(k=3)).panels
+    panels = part(two_groups, "Top k", "The top 3 of each group", Choices(k=3)).panels
     assert sorted(code for heat in panels for code in heat.columns.labels[1:]) == sorted(listeners)
     for group, heat in enumerate(panels):
         rows = [items.index(name) for name in heat.rows.labels]
@@ -123,7 +123,7 @@ def test_heat_plots_agree_with_the_draws(two_groups):
 
 def test_joint_probabilities_agree_with_the_draws(two_groups):
     choices = Choices(k=3, bottom=("S6", "S4"), covariate="Instrument")
-    panels = block(two_groups, "Questionnaires", "The bottom 3 by Instrument", choices).panels
+    panels = part(two_groups, "Questionnaires", "The bottom 3 by Instrument", choices).panels
     assert [panel.title for panel in panels] == ["S4", "S6", "S4 and S6 together"]
     assert [panel.references[0].value for panel in panels] == approx([1 / 2, 1 / 2, 1 / 5])
     voice = panels[2].boxes[2]
@@ -138,10 +138,10 @@ def test_a_planted_mistake_is_found_and_an_unheard_pair_predicted():
     rows += [("Ann", a, b, "first") for a, b in pairs if a + b not in ("AE", "BD")]
     results = quick_results(dataset_of([*rows, ("Ann", "E", "A", "first")]), max_iterations=500)
     ann = Choices(listener="Ann")
-    [mistake] = block(results, "One listener", "Probable mistakes of listener Ann", ann).rows
-    [unheard] = block(results, "One listener", "Pairs that listener Ann did not hear", ann).rows
+    [mistake] = part(results, "One listener", "Probable mistakes of listener Ann", ann).rows
+    [unheard] = part(results, "One listener", "Pairs that listener Ann did not hear", ann).rows
     assert (mistake, unheard) == (("E", "A", approx(1, abs=0.1)), ("B", "D", approx(1, abs=0.1)))
-    ranking = block(results, "One listener", "The ranking of listener Ann", ann).panels[0]
+    ranking = part(results, "One listener", "The ranking of listener Ann", ann).panels[0]
     assert ranking.rows.labels == tuple("ABCDE")
     assert ranking.centre == approx([1, 2, 3, 4, 5], abs=0.2)
 
@@ -149,9 +149,9 @@ def test_a_planted_mistake_is_found_and_an_unheard_pair_predicted():
 def test_diagnostics_show_the_fits_own_figures(two_groups):
     fit = two_groups.fit
     assert notes(two_groups, "Diagnostics").startswith(fit.verdict)
-    table = block(two_groups, "Diagnostics", "R-hat and effective sample size")
+    table = part(two_groups, "Diagnostics", "R-hat and effective sample size")
     assert (table.rows[0][1], len(table.rows)) == (fit.convergence.max_rhat, 1 + 4 + 12)
-    [trace] = block(two_groups, "Diagnostics", "Traces", Choices(quantity="eta of group 2")).panels
+    [trace] = part(two_groups, "Diagnostics", "Traces", Choices(quantity="eta of group 2")).panels
     chain = trace.series[3]
     assert (chain.y == fit.draws["eta"][3, chain.x - 1, 1]).all()
 
@@ -168,16 +168,16 @@ def test_every_figure_table_and_csv_file_is_marked(tmp_path, two_groups):
         with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
             [warning] = {row["Warning"] for row in csv.DictReader(file)}
         assert all(label in warning for label in ("Not converged", "Stale", "Simulated"))
-    assert not block(two_groups, "Groups", "The groups").marks
+    assert not part(two_groups, "Groups", "The groups").marks
 
 
 def test_csv_has_whole_intervals_and_no_formulas(tmp_path, two_groups):
-    export_csv(tmp_path / "groups.csv", block(two_groups, "Groups", "The groups"))
+    export_csv(tmp_path / "groups.csv", part(two_groups, "Groups", "The groups"))
     first = (tmp_path / "groups.csv").read_text("utf-8-sig").splitlines()[1].split(",")
     alpha = two_groups.fit.estimate("alpha", 0)
     assert list(map(float, first[2:5])) == [alpha.mean, *alpha.hpd]
     risky = Results(dataset_of([("=1+1", "A", "B", "first")]))
-    export_csv(tmp_path / "listeners.csv", block(risky, "Data", "Listeners"))
+    export_csv(tmp_path / "listeners.csv", part(risky, "Data", "Listeners"))
     assert not (tmp_path / "listeners.csv").read_text().splitlines()[1].startswith("=")
 
 

@@ -10,7 +10,7 @@ from pytest import approx
 from acousmatic.results.source import read_source
 from acousmatic.results.views.results import Choices, Results
 from analysis import fit, select
-from tests.support.results import block, notes
+from tests.support.results import notes, part
 
 MEAN_RANKS = {
     "A": [10.3, 8.9, 9.8, 6.5, 3.3, 6.4, 6.8, 2.6, 3.6, 3.2, 8.2, 8.6],
@@ -40,12 +40,12 @@ def number_of(results):
 def test_data(dataset):
     results = Results(dataset)
     assert "46 listeners gave 1,380 answers about 12 stimuli. 37 of" in notes(results, "Data")
-    assert np.nansum(block(results, "Data", "Pair coverage").panels[0].values) == 2 * 1380
-    assert sum(row[-1] is not None for row in block(results, "Data", "Listeners").rows) == 37
+    assert np.nansum(part(results, "Data", "Pair coverage").panels[0].values) == 2 * 1380
+    assert sum(row[-1] is not None for row in part(results, "Data", "Listeners").rows) == 37
 
 
 def test_group_table(results, number_of):
-    rows = block(results, "Groups", "The groups").rows
+    rows = part(results, "Groups", "The groups").rows
     expected = {
         "A": (2.66, 0.0, 4.7, 0.31),
         "B": (4.90, 2.2, 8.0, 0.33),
@@ -56,12 +56,12 @@ def test_group_table(results, number_of):
         assert shown_alpha.value == approx(alpha, abs=0.3)
         assert shown_alpha[1:] == approx((low, high), abs=0.6)
         assert shown_eta.value == approx(eta, abs=0.02)
-    assert block(results, "Groups", "Mistakes").rows[0][1].value == approx(0.1725, abs=0.003)
+    assert part(results, "Groups", "Mistakes").rows[0][1].value == approx(0.1725, abs=0.003)
 
 
 def test_rank_probabilities_and_orders(results, number_of):
-    panels = block(results, "Groups", "Rank probabilities").panels
-    orders = block(results, "Groups", "Consensus orders").rows
+    panels = part(results, "Groups", "Rank probabilities").panels
+    orders = part(results, "Groups", "Consensus orders").rows
     for name, expected in MEAN_RANKS.items():
         heat = panels[number_of[name]]
         means = dict(zip(heat.rows.labels, heat.values @ np.arange(1, 13), strict=True))
@@ -71,23 +71,23 @@ def test_rank_probabilities_and_orders(results, number_of):
 
 
 def test_listener_30(results, number_of):
-    membership = block(results, "Membership", "Membership").panels[0]
+    membership = part(results, "Membership", "Membership").panels[0]
     column = membership.columns.labels.index("30")
     assert membership.values[number_of["A"], column] == approx(0.85, abs=0.05)
-    heat = block(results, "Top k", "The top 4 of each group").panels[number_of["A"]]
+    heat = part(results, "Top k", "The top 4 of each group").panels[number_of["A"]]
     own = dict(zip(heat.rows.labels, heat.values[:, heat.columns.labels.index("30")], strict=True))
     assert (own["3"], own["6"]) == approx((0.82, 0.83), abs=0.04)
 
 
 def test_questionnaires(results):
     choices = Choices(top=("1", "7"), bottom=("8", "10"))
-    single, _, joint = block(results, "Questionnaires", "The top 4 by SAA", choices).panels
+    single, _, joint = part(results, "Questionnaires", "The top 4 by SAA", choices).panels
     assert [box.label for box in joint.boxes] == ["0", "1", "2", "3 or more"]
     assert [box.summary()["Median"] for box in joint.boxes] == approx(
         [0.08, 0.02, 0.58, 0.61], abs=0.04
     )
     assert (single.references[0].value, joint.references[0].value) == approx((1 / 3, 1 / 11))
-    joint = block(results, "Questionnaires", "The bottom 4 by MSI", choices).panels[-1]
+    joint = part(results, "Questionnaires", "The bottom 4 by MSI", choices).panels[-1]
     medians = {box.label: box.summary()["Median"] for box in joint.boxes}
     assert medians == approx({"500 or less": 0.56, "above 500": 0.65}, abs=0.04)
 
@@ -95,7 +95,7 @@ def test_questionnaires(results):
 def test_number_of_groups(dataset):
     selection = select(dataset.comparisons, max_groups=4, seed=1, min_ess=100, max_iterations=8000)
     results = Results(dataset, None, selection)
-    rows = block(results, "Number of groups", "Numbers of groups compared").rows
+    rows = part(results, "Number of groups", "Numbers of groups compared").rows
     assert [row[1] for row in rows] == approx([1650, 1350, 1000, 860], rel=0.05)
     assert [row[3] for row in rows] == approx([-885, -871, -864, -859], abs=3)
     assert [row[0] for row in rows if "suggested" in row[-1]] == [selection.suggested]
@@ -103,7 +103,7 @@ def test_number_of_groups(dataset):
 
 def test_one_group(dataset):
     results = Results(dataset, fit(dataset.comparisons, seed=1))
-    assert block(results, "Groups", "Mistakes").rows[0][1].value == approx(0.168, abs=0.003)
-    assert block(results, "Groups", "The groups").rows[0][2].value == approx(1.62, abs=0.05)
-    order = [row[1] for row in block(results, "Groups", "Consensus orders").rows]
+    assert part(results, "Groups", "Mistakes").rows[0][1].value == approx(0.168, abs=0.003)
+    assert part(results, "Groups", "The groups").rows[0][2].value == approx(1.62, abs=0.05)
+    order = [row[1] for row in part(results, "Groups", "Consensus orders").rows]
     assert (order[:2], order[-3:]) == (["1", "4"], ["9", "8", "10"])

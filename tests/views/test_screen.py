@@ -29,7 +29,7 @@ class Screen:
         self.views.show_view(view)
         page = self.views.pages[view]
         self.qtbot.waitUntil(lambda: not page.busy, timeout=PATIENCE)
-        return {card.block.title: card for card in page.cards}
+        return {card.part.title: card for card in page.cards}
 
     def click_cell(self, table, row, column):
         place = table.visualRect(table.model().index(row, column)).center()
@@ -149,7 +149,7 @@ def test_choices_change_the_views(screen):
     find(screen.views, "In the top").menu().actions()[3].trigger()
     cards = screen.cards("Questionnaires")
     assert "The top 3 by Instrument" not in cards
-    titles = [panel.title for panel in cards["The top 3 by Age"].block.panels]
+    titles = [panel.title for panel in cards["The top 3 by Age"].part.panels]
     assert titles == ["S1", "S2", "S4", "S1, S2 and S4 together"]
     screen.cards("One listener")
     find(screen.views, "Listener").setCurrentText("7")

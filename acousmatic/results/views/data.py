@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.views.blocks import Block, Cell, Column, Figure, Note, Table
 from acousmatic.results.views.habits import Habits, habits
 from acousmatic.results.views.panels import Axis, Box, Boxes, Heat, Names, Reference
+from acousmatic.results.views.parts import Cell, Column, Figure, Note, Part, Table
 from acousmatic.results.views.results import STIMULUS, Choices, Results, short_names
 from acousmatic.wording import counted, joined, listed
 from analysis import Comparisons
@@ -16,7 +16,7 @@ from analysis.arrays import Array
 LISTENERS, LEFT_OUT = "Listeners", "Listeners left out"
 
 
-def blocks(results: Results, _: Choices) -> Iterator[Block]:
+def parts(results: Results, _: Choices) -> Iterator[Part]:
     dataset = results.dataset
     data, found = dataset.comparisons, habits(dataset)
     cycles = data.cycles()
@@ -101,7 +101,7 @@ def _wins(data: Comparisons) -> Figure:
     )
 
 
-def _habits(data: Comparisons, found: Habits) -> Iterator[Block]:
+def _habits(data: Comparisons, found: Habits) -> Iterator[Part]:
     panels, missing = [], []
     for title, axis, values, references in (
         (

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acousmatic.results.views.blocks import Block, Column, Figure, Note, Table
 from acousmatic.results.views.panels import Axis, Plot, Reference, Series
+from acousmatic.results.views.parts import Column, Figure, Note, Part, Table
 from acousmatic.results.views.results import PARAMETER_NAMES, Choices
 from analysis import Fit
 from analysis.arrays import Array
@@ -32,7 +32,7 @@ def quantity_title(name: str) -> str:
     return PARAMETER_NAMES.get(first, first.capitalize()) + space + rest
 
 
-def blocks(fit: Fit, choices: Choices) -> Iterator[Block]:
+def parts(fit: Fit, choices: Choices) -> Iterator[Part]:
     series = fit.series()
     names = [choices.quantity] if choices.quantity and choices.quantity in series else _main(fit)
     yield Note(fit.verdict, "good" if fit.converged else "warning")

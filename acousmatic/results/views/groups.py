@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from acousmatic.results.cautions import cautions, guessing_error, places_off
-from acousmatic.results.views.blocks import Block, Cell, Column, Figure, Interval, Note, Table
 from acousmatic.results.views.panels import Axis, Heat, Intervals, Names, Plot, Reference, Series
+from acousmatic.results.views.parts import Cell, Column, Figure, Interval, Note, Part, Table
 from acousmatic.results.views.results import PARAMETER_NAMES, group_name, members, stimulus_names
 from acousmatic.wording import joined
 from analysis import BradleyTerry, Fit, InputError, bradley_terry
@@ -19,9 +19,9 @@ _ORDERS_ACROSS = 6
 _Z = 1.959964
 
 
-def blocks(fit: Fit) -> Iterator[Block]:
+def parts(fit: Fit) -> Iterator[Part]:
     orders = {group_name(group): fit.cp_order(group) for group in range(fit.settings.groups)}
-    cross_check: Block
+    cross_check: Part
     try:
         strengths = bradley_terry(fit.data)
     except InputError as error:
@@ -129,7 +129,7 @@ def _orders(orders: dict[str, tuple[str, ...]]) -> Iterator[Table]:
         )
 
 
-def _mistakes(fit: Fit) -> Iterator[Block]:
+def _mistakes(fit: Fit) -> Iterator[Part]:
     if fit.settings.mistakes == "none":
         yield Note("This model allows no mistakes: every answer follows the listener's ranking.")
         return

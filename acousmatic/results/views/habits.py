@@ -7,7 +7,7 @@ import numpy as np
 
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.sign_test import sign_test
-from acousmatic.results.views.blocks import Interval
+from acousmatic.results.views.parts import Interval
 from analysis.arrays import Array, Floats
 
 _FALSE_ALARMS = 0.05  # the chance that any unbiased listener at all is named

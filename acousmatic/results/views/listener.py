@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acousmatic.results.views.blocks import Block, Column, Figure, Note, Table
 from acousmatic.results.views.groups import rank_heats
 from acousmatic.results.views.panels import Axis, Intervals
+from acousmatic.results.views.parts import Column, Figure, Note, Part, Table
 from acousmatic.results.views.results import Choices, group_name, places, stimulus_names
 from acousmatic.wording import counted
 from analysis import Fit
 
 
-def blocks(fit: Fit, choices: Choices) -> Iterator[Block]:
+def parts(fit: Fit, choices: Choices) -> Iterator[Part]:
     code = choices.listener_for(fit)
     answers = sorted(fit.mistake_probabilities(code), key=lambda answer: -answer[2])
     doubtful = [answer for answer in answers if answer[2] > 0.5]

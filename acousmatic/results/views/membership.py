@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acousmatic.results.views.blocks import Block, Column, Figure, Note, Table
 from acousmatic.results.views.panels import Heat, Names
+from acousmatic.results.views.parts import Column, Figure, Note, Part, Table
 from acousmatic.results.views.results import group_name, members, probability
 from analysis import Fit
 
 _CONFIDENT = 0.8
 
 
-def blocks(fit: Fit) -> Iterator[Block]:
+def parts(fit: Fit) -> Iterator[Part]:
     groups, listeners = fit.settings.groups, fit.data.listeners
     if groups == 1:
         yield Note("This fit has one group, so every listener belongs to it.")

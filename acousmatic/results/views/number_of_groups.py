@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from acousmatic.results.views.blocks import Block, Cell, Column, Figure, Mark, Note, Table
 from acousmatic.results.views.panels import Axis, Box, Boxes, Plot, Reference, Series
+from acousmatic.results.views.parts import Cell, Column, Figure, Mark, Note, Part, Table
 from acousmatic.results.views.results import Choices, Results, distance_name
 from acousmatic.wording import counted, joined
 from analysis import Selection
@@ -15,7 +15,7 @@ from analysis.mallows.selection import CLEAR_MARGIN, SMALLEST_CLEAR_LEAD, Score
 _GROUPS = "Number of groups"
 
 
-def blocks(results: Results, _: Choices) -> Iterator[Block]:
+def parts(results: Results, _: Choices) -> Iterator[Part]:
     selection = results.selection
     if selection is None:
         yield Note(
@@ -37,7 +37,7 @@ def blocks(results: Results, _: Choices) -> Iterator[Block]:
     shown: list[Figure | Table] = [_elbows(selection), _table(selection, scores)]
     if scores:
         shown.insert(1, _prediction(scores))
-    yield from (replace(block, marks=[mark] if unsettled else []) for block in shown)
+    yield from (replace(part, marks=[mark] if unsettled else []) for part in shown)
 
 
 def _elbows(selection: Selection) -> Figure:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from acousmatic.results.dataset import Covariate
-from acousmatic.results.views.blocks import Block, Column, Figure, Note, Table
 from acousmatic.results.views.panels import Box, Boxes, Reference
+from acousmatic.results.views.parts import Column, Figure, Note, Part, Table
 from acousmatic.results.views.results import Choices, probability
 from acousmatic.results.views.strata import Strata, strata
 from acousmatic.wording import counted, joined
@@ -35,7 +35,7 @@ def chance_level(stimuli: int, k: int, items: int) -> float:
     return math.comb(k, stimuli) / math.comb(items, stimuli)
 
 
-def blocks(fit: Fit, covariates: Mapping[str, Covariate], choices: Choices) -> Iterator[Block]:
+def parts(fit: Fit, covariates: Mapping[str, Covariate], choices: Choices) -> Iterator[Part]:
     if not covariates:
         yield Note(
             "There are no questionnaire scores or covariates for these listeners. Scores come from "
@@ -82,7 +82,7 @@ def _title(stimuli: tuple[str, ...]) -> str:
 
 def _by_covariate(
     fit: Fit, name: str, covariate: Covariate, ends: dict[str, list[_Event]]
-) -> Iterator[Block]:
+) -> Iterator[Part]:
     classes, merging = strata(covariate, fit.data.listeners)
     if not classes:
         yield Note(f"None of the listeners in this fit has a value of {name}.")

@@ -8,8 +8,8 @@ import numpy as np
 
 from acousmatic import __version__
 from acousmatic.results.dataset import Dataset, fingerprint
-from acousmatic.results.views.blocks import Mark
 from acousmatic.results.views.panels import Axis, Names
+from acousmatic.results.views.parts import Mark
 from analysis import Fit, Selection
 from analysis.arrays import Array
 

@@ -147,7 +147,7 @@ def _questionnaire_rows(
     met = {each.code: versions[each.version] for each in listeners if each.version is not None}
     for answer in read_questionnaire_answers(database):
         if answer.listener in met:  # one who began while we were exporting is in no table
-            questionnaire = met[answer.listener].materials.questionnaires[answer.questionnaire]
+            questionnaire = met[answer.listener].snapshot.questionnaires[answer.questionnaire]
             question = next(q for q in questionnaire.questions if q.code == answer.question)
             option = question.option(answer.response)
             yield (*answer, question.text, option.label if option else None)

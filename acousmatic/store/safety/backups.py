@@ -8,8 +8,8 @@ from pathlib import Path
 
 from acousmatic.files.atomic import replacing
 from acousmatic.store.database import Database
+from acousmatic.study.events import StorageError
 from acousmatic.study.folder import Study
-from acousmatic.study.recording import StorageError
 
 KEPT_PER_OCCASION = 50
 

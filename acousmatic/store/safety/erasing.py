@@ -15,8 +15,8 @@ from acousmatic.store.lock import take_run_lock
 from acousmatic.store.migrations import migrate
 from acousmatic.store.opening import check_database, open_database
 from acousmatic.store.safety.backups import back_up, backups_folder, list_backups
+from acousmatic.study.events import StorageError
 from acousmatic.study.folder import Study
-from acousmatic.study.recording import StorageError
 
 
 @dataclass

@@ -57,7 +57,7 @@ def add_listener(
     """`version` is the listener's in the database that they come from; None if imported."""
     row = dossier.listener | changes | {"id": None}
     if version:
-        ours = record_version(target, version.materials, version.created_at)
+        ours = record_version(target, version.snapshot, version.created_at)
         row.update(version=ours.number, sound_set=ours.sound_set)
     else:
         row["sound_set"] = sound_set_number(target, IMPORTED)

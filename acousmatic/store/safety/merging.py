@@ -18,7 +18,7 @@ from acousmatic.store.selection import ask_again_about_imports
 from acousmatic.store.versions import versions_in
 from acousmatic.study.changes import describe_sound_changes
 from acousmatic.study.folder import Study
-from acousmatic.study.materials import Sound, fingerprint
+from acousmatic.study.snapshot import HashedSound, sounds_fingerprint
 from acousmatic.wording import listed
 
 
@@ -131,21 +131,21 @@ def _refuse_different_sounds(
                 )
 
 
-def _sounds_answered(connection: sqlite3.Connection) -> dict[str, tuple[Sound, ...]]:
+def _sounds_answered(connection: sqlite3.Connection) -> dict[str, tuple[HashedSound, ...]]:
     rows = connection.execute(
         "SELECT DISTINCT version FROM listeners JOIN trials ON listener = id WHERE choice NOT NULL"
     )
     used = {version for (version,) in rows}
-    sets = [each.materials.test for each in versions_in(connection) if each.number in used]
-    return {fingerprint(sounds): sounds for sounds in sets}
+    sets = [each.snapshot.test for each in versions_in(connection) if each.number in used]
+    return {sounds_fingerprint(sounds): sounds for sounds in sets}
 
 
-def _present_sounds(study: Study) -> dict[str, tuple[Sound, ...]]:
+def _present_sounds(study: Study) -> dict[str, tuple[HashedSound, ...]]:
     try:
-        sounds = tuple(map(Sound.of, load_stimuli(study.folder).test))
+        sounds = tuple(map(HashedSound.of, load_stimuli(study.folder).test))
     except UserError:  # a study made only to collect the booths needs no sound files
         return {}
-    return {fingerprint(sounds): sounds}
+    return {sounds_fingerprint(sounds): sounds}
 
 
 def _merge_booth(

@@ -21,8 +21,8 @@ from acousmatic.store.safety.backups import (
 )
 from acousmatic.store.safety.erasing import erase_from
 from acousmatic.store.safety.salvage import Salvage, salvage
+from acousmatic.study.events import StorageError
 from acousmatic.study.folder import Study
-from acousmatic.study.recording import StorageError
 from acousmatic.wording import listed
 
 _BEFORE_RESTORE = "before-restore"

@@ -7,9 +7,9 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.results.plan_view import plan_blocks, session_length
+from acousmatic.results.plan_view import plan_parts, session_length
 from acousmatic.results.planning import REPLICATES, Forecast, Pace, Scenario, forecast
-from acousmatic.results.views.blocks import Note
+from acousmatic.results.views.parts import Note
 from acousmatic.stimuli.library import load_stimuli
 from acousmatic.study.folder import Study
 from acousmatic.ui.analysis.work import giving_way
@@ -61,7 +61,7 @@ class PlannerDialog(QDialog):
             field.setAccessibleDescription(advice)
             self._form.addRow(title, field)
         self.page = Page("Forecast", Desk(self))
-        self.page.show_blocks(lambda: [Note(_INTRODUCTION)])
+        self.page.show_parts(lambda: [Note(_INTRODUCTION)])
 
         scenario, origin = _expected_listeners(fit)
         self._arrange(origin)
@@ -156,7 +156,7 @@ class PlannerDialog(QDialog):
     def _show_forecast(self) -> None:
         if self._forecast:
             places = self._fields["places"].value()
-            self.page.show_blocks(partial(plan_blocks, self._forecast, self._pace, places))
+            self.page.show_parts(partial(plan_parts, self._forecast, self._pace, places))
 
     def _refresh(self) -> None:
         running = self._job is not None and self._job.running

@@ -51,7 +51,7 @@ def _as_last_used(study: Study, document: Document) -> Any:
         return None
     for version in reversed(versions):
         if document.path == study.protocol_path:
-            return version.materials.protocol
-        if questionnaire := version.materials.questionnaires.get(document.path.stem):
+            return version.snapshot.protocol
+        if questionnaire := version.snapshot.questionnaires.get(document.path.stem):
             return questionnaire
     return None

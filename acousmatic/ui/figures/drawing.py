@@ -8,8 +8,8 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from acousmatic.results.views.blocks import Figure
 from acousmatic.results.views.panels import Boxes, Heat, Intervals, Panel, Plot
+from acousmatic.results.views.parts import Figure
 from acousmatic.ui.figures import boxes, heat, intervals, plots
 from acousmatic.ui.figures.canvas import Canvas, Hit
 from acousmatic.ui.figures.legend import draw_legend

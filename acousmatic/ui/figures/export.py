@@ -12,7 +12,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from acousmatic import __version__
 from acousmatic.files.atomic import write_atomically
-from acousmatic.results.views.blocks import Figure
+from acousmatic.results.views.parts import Figure
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.lettering import printable
 from acousmatic.ui.theme import LIGHT

@@ -93,10 +93,10 @@ def draw(canvas: Canvas, heat: Heat, left: float, top: float, width: float) -> f
     area = QRectF(round(left + labels.width), round(top), lead + cell * others, labels.height)
     labels.write(canvas, area)
 
-    blocks = [(area.adjusted(lead, 0, 0, 0), range(heat.lead_column, columns))] * bool(others)
+    parts = [(area.adjusted(lead, 0, 0, 0), range(heat.lead_column, columns))] * bool(others)
     if heat.lead_column:
-        blocks.append((QRectF(area.left(), area.top(), lead - _LEAD_GAP, area.height()), range(1)))
-    bottom = max(_draw_block(canvas, heat, *block) for block in blocks)
+        parts.append((QRectF(area.left(), area.top(), lead - _LEAD_GAP, area.height()), range(1)))
+    bottom = max(_draw_block(canvas, heat, *part) for part in parts)
     title = heat.columns.title
     if cell < _NARROWEST_NAMED and not heat.columns.counting:
         title = f"{title} ({others:,}, too many to name here)"

@@ -5,8 +5,8 @@ from typing import Literal
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPen
 
-from acousmatic.results.views.blocks import Figure
 from acousmatic.results.views.panels import Boxes, Heat, Plot
+from acousmatic.results.views.parts import Figure
 from acousmatic.ui.figures.canvas import Canvas, stroke
 from acousmatic.ui.figures.heat import draw_colour_bar
 from acousmatic.ui.figures.lettering import BODY

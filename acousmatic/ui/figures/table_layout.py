@@ -2,7 +2,7 @@
 
 import heapq
 
-from acousmatic.results.views.blocks import Table
+from acousmatic.results.views.parts import Table
 from acousmatic.ui.figures.lettering import Face
 
 PADDING = 8  # the least, each side of a cell

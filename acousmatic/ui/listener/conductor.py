@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from acousmatic.log import explain
+from acousmatic.study.events import Page, Position
 from acousmatic.study.questionnaire import Response
-from acousmatic.study.recording import Page, Position
 from acousmatic.study.session import ListeningSession
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from acousmatic.study.recording import Page, Position
+from acousmatic.study.events import Page, Position
 from acousmatic.study.words import fill
 from acousmatic.ui.listener.buttons import Button, SoundCard
 from acousmatic.ui.listener.conductor import Conductor

@@ -1,6 +1,6 @@
 """The pages that are only read: consent, instructions, breaks, thanks, and a failure to save."""
 
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from acousmatic.study.words import fill
 from acousmatic.ui.listener.conductor import Conductor
 from acousmatic.ui.listener.lettering import Scale

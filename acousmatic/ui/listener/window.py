@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QKeySequence, QScreen, QShortcut
 from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QVBoxLayout, QWidget
 
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from acousmatic.study.words import fill
 from acousmatic.ui.listener.conductor import Conductor
 from acousmatic.ui.listener.held_keys import HeldKeyFilter

@@ -7,10 +7,10 @@ from datetime import datetime
 
 from acousmatic import __version__
 from acousmatic.results.cautions import cautions
-from acousmatic.results.views.blocks import Block, Figure, Mark, Note, Table
 from acousmatic.results.views.catalogue import VIEWS, build_view
 from acousmatic.results.views.groups import findings
 from acousmatic.results.views.methods import commands, methods, references
+from acousmatic.results.views.parts import Figure, Mark, Note, Part, Table
 from acousmatic.results.views.results import Choices, Results
 from analysis import Fit
 
@@ -23,7 +23,7 @@ class Command:
 @dataclass(frozen=True)
 class Section:
     heading: str
-    parts: list[Block | Command]
+    parts: list[Part | Command]
 
 
 @dataclass(frozen=True)
@@ -38,21 +38,21 @@ def compose(results: Results, choices: Choices, out: str) -> Document:
     """It covers every covariate and the main traces, whichever the views were narrowed to."""
     choices = replace(choices, covariate=None, quantity=None)
     sections = list(_opening(results, results.fit, choices, out)) if results.fit else []
-    appendix: list[Block | Command] = []
+    appendix: list[Part | Command] = []
     figures, tables = itertools.count(1), itertools.count(1)
     for view in VIEWS if results.fit else VIEWS[:1]:
-        parts: list[Block | Command] = []
-        for block in build_view(view, results, choices):
-            if isinstance(block, Table) and block.appendix:
+        parts: list[Part | Command] = []
+        for part in build_view(view, results, choices):
+            if isinstance(part, Table) and part.appendix:
                 number = f"Table A{len(appendix) + 1}"
-                appendix.append(replace(block, title=f"{number}. {block.title}"))
-                parts.append(Note(f"“{block.title}” is {number}, in the appendix."))
-            elif isinstance(block, Table):
-                parts.append(replace(block, title=f"Table {next(tables)}. {block.title}"))
-            elif isinstance(block, Figure):
-                parts.append(replace(block, title=f"Figure {next(figures)}. {block.title}"))
+                appendix.append(replace(part, title=f"{number}. {part.title}"))
+                parts.append(Note(f"“{part.title}” is {number}, in the appendix."))
+            elif isinstance(part, Table):
+                parts.append(replace(part, title=f"Table {next(tables)}. {part.title}"))
+            elif isinstance(part, Figure):
+                parts.append(replace(part, title=f"Figure {next(figures)}. {part.title}"))
             else:
-                parts.append(block)
+                parts.append(part)
         sections.append(Section(view, parts))
     today = datetime.now().astimezone()
     return Document(

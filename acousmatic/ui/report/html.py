@@ -3,7 +3,7 @@
 import base64
 from html import escape
 
-from acousmatic.results.views.blocks import Block, Figure, Note, Table
+from acousmatic.results.views.parts import Figure, Note, Part, Table
 from acousmatic.ui.figures.export import PRINT_WIDTH, svg_bytes
 from acousmatic.ui.report.document import Command, Document
 from acousmatic.ui.theme import LIGHT, blend
@@ -57,7 +57,7 @@ def html_bytes(document: Document, progress: Progress) -> bytes:
     return "\n".join([*lines, "</body>\n</html>\n"]).encode("utf-8", "replace")
 
 
-def _part(part: Block | Command) -> str:
+def _part(part: Part | Command) -> str:
     if isinstance(part, Command):
         return f"<pre>{escape(part.text)}</pre>"
     if isinstance(part, Note):

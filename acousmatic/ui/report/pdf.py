@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPageSize, QPainter
 
-from acousmatic.results.views.blocks import Block, Figure, Note, Table
+from acousmatic.results.views.parts import Figure, Note, Part, Table
 from acousmatic.ui.figures.export import contents, memory_file, pdf_writer, printed
 from acousmatic.ui.figures.lettering import BODY, STRONG, Face
 from acousmatic.ui.figures.table_layout import PADDING, TableLayout
@@ -68,7 +68,7 @@ class _Typesetter:
             pages.write(STRONG.wrap(str(mark), pages.width), STRONG, LIGHT.error)
         pages.y += 8
 
-    def add(self, part: Block | Command) -> None:
+    def add(self, part: Part | Command) -> None:
         if isinstance(part, Figure):
             self._figure(part)
         elif isinstance(part, Table):
@@ -103,9 +103,9 @@ class _Typesetter:
         pages.write(lines, face, indent=padding)
         pages.y += padding - 6
 
-    def _caption_lines(self, block: Figure | Table) -> list[tuple[str, Face, str]]:
-        marks = block.marks if isinstance(block, Table) else ()
-        texts = [(block.title, STRONG, LIGHT.text), (block.caption, BODY, LIGHT.muted)]
+    def _caption_lines(self, part: Figure | Table) -> list[tuple[str, Face, str]]:
+        marks = part.marks if isinstance(part, Table) else ()
+        texts = [(part.title, STRONG, LIGHT.text), (part.caption, BODY, LIGHT.muted)]
         return [
             (line, face, colour)
             for text, face, colour in (*texts, *((str(m), STRONG, LIGHT.error) for m in marks))
@@ -115,8 +115,8 @@ class _Typesetter:
     def _below(self, figure: Figure) -> float:
         return len(self._caption_lines(figure)) * leading(BODY) + 7
 
-    def _caption(self, block: Figure | Table) -> None:
-        for line, face, colour in self._caption_lines(block):
+    def _caption(self, part: Figure | Table) -> None:
+        for line, face, colour in self._caption_lines(part):
             self._pages.write([line], face, colour)
 
     def _figure(self, figure: Figure) -> None:

@@ -105,7 +105,7 @@ def _news(study: Study, resuming: str | None, ready: Readiness) -> list[str]:
     database = open_database(study)
     sittings = [each for each in read_sittings(database) if resuming in (None, each.listener)]
     before = max(sittings, key=lambda each: each.started_at).audio if sittings else {}
-    changes = [] if resuming else changes_since_last_listener(database, study.load_materials())
+    changes = [] if resuming else changes_since_last_listener(database, study.load_snapshot())
     if before and (old := describe_audio(before)) != (new := describe_audio(ready.record)):
         changes.append(f"the audio was {old}, and is now {new}")
     elif before and any(before.get(key) != ready.record[key] for key in ("speakers", "sofa")):

@@ -68,7 +68,7 @@ def _questions(overview: Overview, listener: Listener) -> list[tuple[str, object
         for answer in read_questionnaire_answers(overview.database)
         if answer.listener == listener.code
     }
-    shown = [each.materials for each in overview.versions if each.number == listener.version]
+    shown = [each.snapshot for each in overview.versions if each.number == listener.version]
     rows: list[tuple[str, object]] = []
     for name, questionnaire in shown[0].questionnaires.items() if shown else ():
         for question in questionnaire.questions:
@@ -83,7 +83,7 @@ def list_versions(overview: Overview) -> Listing:
     listeners = Counter(listener.version for listener in overview.listeners)
     rows: list[Sequence[object]] = []
     for before, version in zip([None, *overview.versions], overview.versions, strict=False):
-        changes = describe_changes(before.materials, version.materials) if before else []
+        changes = describe_changes(before.snapshot, version.snapshot) if before else []
         start = (version.number, local_time(version.created_at))
         counts = (listeners[version.number], version.sound_set)
         rows.append((*start, *counts, changes[0] if changes else None))

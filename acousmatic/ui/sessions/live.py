@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QGroupBox, QProgressBar, QVBoxLayout
 
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from acousmatic.study.session import ListeningSession
 from acousmatic.ui.dialogs import confirm
 from acousmatic.ui.sessions.run import Run

@@ -42,7 +42,7 @@ class Overview:
         notes = (
             f"{each.scoring.name}: {each.note}"
             for version in self.versions
-            for each in version.materials.questionnaires.values()
+            for each in version.snapshot.questionnaires.values()
             if each.scoring and each.note
         )
         return list(dict.fromkeys(notes))

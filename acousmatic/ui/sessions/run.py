@@ -5,7 +5,7 @@ from PySide6.QtGui import QScreen
 from PySide6.QtWidgets import QWidget
 
 from acousmatic.audio.playback.player import SilentPlayer
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from acousmatic.study.session import ListeningSession
 from acousmatic.ui.dialogs import choose
 from acousmatic.ui.jobs import Job

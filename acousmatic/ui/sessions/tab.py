@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGroupBox, QLineEdit, QVBoxLayout, QWidget
 from acousmatic.store.codes import LONGEST_CODE
 from acousmatic.store.running import resume_listener, start_listener
 from acousmatic.store.safety.backups import back_up, study_database
-from acousmatic.study.recording import Page
+from acousmatic.study.events import Page
 from acousmatic.study.rehearsal import rehearse
 from acousmatic.study.session import ListeningSession
 from acousmatic.ui.dialogs import confirm

@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QFrame, QMenu, QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.results.views.blocks import Figure, Table, export_csv
 from acousmatic.results.views.data import LEFT_OUT, LISTENERS
+from acousmatic.results.views.parts import Figure, Table, export_csv
 from acousmatic.ui.dialogs import show_error
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.export import export_figure
@@ -38,29 +38,29 @@ class Desk(QObject):
 
 
 class Card(QFrame):
-    def __init__(self, block: Figure | Table, desk: Desk) -> None:
+    def __init__(self, part: Figure | Table, desk: Desk) -> None:
         super().__init__()
-        self.block, self._desk = block, desk
+        self.part, self._desk = part, desk
         self.content: QWidget | None = None
         self._drawn_for: tuple[int, bool] | None = None
         self.setObjectName("card")
         self._export = button("Export")
-        self._export.setAccessibleName(f"Export {block.title}")
+        self._export.setAccessibleName(f"Export {part.title}")
         menu = QMenu(self._export)
-        for suffix, kind in (_FIGURE_FORMATS | _CSV if isinstance(block, Figure) else _CSV).items():
+        for suffix, kind in (_FIGURE_FORMATS | _CSV if isinstance(part, Figure) else _CSV).items():
             menu.addAction(f"{kind}…", partial(self._save, suffix, kind))
         self._export.setMenu(menu)
         actions = {
             LISTENERS: ("Leave out…", self._leave_out),
             LEFT_OUT: ("Take back in", self._take_back),
         }
-        self._action = button(*actions[block.title]) if block.title in actions else None
-        heading = row(label(block.title, "heading"), *filter(None, [self._action]), self._export)
+        self._action = button(*actions[part.title]) if part.title in actions else None
+        heading = row(label(part.title, "heading"), *filter(None, [self._action]), self._export)
         heading.setStretch(0, 1)
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(_PADDING, 10, _PADDING, 10)
         self._layout.addLayout(heading)
-        self._layout.addWidget(label(block.caption, "muted"))
+        self._layout.addWidget(label(part.caption, "muted"))
         self._layout.addSpacing(2)
 
     def draw(self, width: int) -> None:
@@ -83,11 +83,11 @@ class Card(QFrame):
 
     def _new_content(self, width: int, playable: Collection[str]) -> QWidget:
         content: Drawing | TableView
-        if isinstance(self.block, Figure):
+        if isinstance(self.part, Figure):
             # On screen the marks stand once, above the view.
-            content = Drawing(replace(self.block, marks=()), width, colours(), playable)
+            content = Drawing(replace(self.part, marks=()), width, colours(), playable)
         else:
-            content = TableView(self.block, width, playable)
+            content = TableView(self.part, width, playable)
             content.selectionModel().selectionChanged.connect(self._offer_action)
         content.stimulus_clicked.connect(self._desk.stimulus_clicked)
         return content
@@ -110,12 +110,12 @@ class Card(QFrame):
         self._desk.take_back_requested.emit(self._listener())
 
     def _save(self, suffix: str, kind: str) -> None:
-        block, window = self.block, self.window()
-        path = self._desk.destination.ask(window, block.title, {suffix: kind})
+        part, window = self.part, self.window()
+        path = self._desk.destination.ask(window, part.title, {suffix: kind})
         try:
-            if path and isinstance(block, Figure) and suffix in _FIGURE_FORMATS:
-                export_figure(path, block)
+            if path and isinstance(part, Figure) and suffix in _FIGURE_FORMATS:
+                export_figure(path, part)
             elif path:
-                export_csv(path, block)
+                export_csv(path, part)
         except UserError as error:
             show_error(window, "Export", str(error))

@@ -11,7 +11,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from acousmatic.results.views.blocks import Block, Note
+from acousmatic.results.views.parts import Note, Part
 from acousmatic.ui.jobs import Job
 from acousmatic.ui.views.cards import Card, Desk
 from acousmatic.ui.widgets import Notice, label
@@ -28,9 +28,9 @@ class Page(QScrollArea):
         super().__init__()
         self.cards: list[Card] = []
         self._desk = desk
-        self._wanted: Callable[[], list[Block]] | None = None  # not yet worked out
+        self._wanted: Callable[[], list[Part]] | None = None  # not yet worked out
         self._job: Job | None = None
-        self._arrived: deque[Block] = deque()  # not yet on the page
+        self._arrived: deque[Part] = deque()  # not yet on the page
         self._to_draw: Iterator[Card] = iter(())
         self._position = 0
         self._timer = QTimer(self, singleShot=True)
@@ -45,7 +45,7 @@ class Page(QScrollArea):
     def busy(self) -> bool:
         return self._wanted is not None or self._timer.isActive()
 
-    def show_blocks(self, build: Callable[[], list[Block]]) -> None:
+    def show_parts(self, build: Callable[[], list[Part]]) -> None:
         """Nothing is built until the page is seen. What it showed goes at once."""
         if not self.busy:
             self._position = self.verticalScrollBar().value()
@@ -94,10 +94,10 @@ class Page(QScrollArea):
     def _fail(self, cause: str) -> None:
         self._receive([Note(f"This view cannot be shown. {cause}", "warning")])
 
-    def _receive(self, blocks: Sequence[Block]) -> None:
+    def _receive(self, parts: Sequence[Part]) -> None:
         self._wanted = self._job = None
         self._clear()
-        self._arrived.extend(blocks)
+        self._arrived.extend(parts)
         self._timer.start(0)
 
     def _clear(self) -> None:
@@ -127,9 +127,9 @@ class Page(QScrollArea):
             return
         self._timer.start(_BETWEEN_STEPS_MS)
 
-    def _widget_for(self, block: Block, width: int) -> QWidget:
-        if isinstance(block, Note):
-            return Notice(block.text, block.tone) if block.tone else label(block.text)
-        self.cards.append(Card(block, self._desk))
+    def _widget_for(self, part: Part, width: int) -> QWidget:
+        if isinstance(part, Note):
+            return Notice(part.text, part.tone) if part.tone else label(part.text)
+        self.cards.append(Card(part, self._desk))
         self.cards[-1].draw(width)
         return self.cards[-1]

@@ -105,7 +105,7 @@ class ResultViews(QWidget):
     def _rebuild(self, views: Iterable[str]) -> None:
         assert self.results
         for view in views:
-            self.pages[view].show_blocks(partial(build_view, view, self.results, self.choices))
+            self.pages[view].show_parts(partial(build_view, view, self.results, self.choices))
 
     def _switch(self) -> None:
         self._stack.setCurrentWidget(self.pages[self.view])

@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from acousmatic.results.views.blocks import Cell, Table
+from acousmatic.results.views.parts import Cell, Table
 from acousmatic.ui.figures.lettering import Face
 from acousmatic.ui.figures.table_layout import TableLayout
 from acousmatic.ui.widgets import tooltip

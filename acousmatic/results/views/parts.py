@@ -91,14 +91,14 @@ class Table:
         return records
 
 
-Block = Note | Figure | Table
+Part = Note | Figure | Table
 
 
-def export_csv(path: Path, block: Figure | Table) -> None:
+def export_csv(path: Path, part: Figure | Table) -> None:
     """The numbers, unrounded. Marks fill a column, which survives any reader and any filter."""
-    records = block.records()
-    if block.marks:
-        warning = " ".join(map(str, block.marks))
+    records = part.records()
+    if part.marks:
+        warning = " ".join(map(str, part.marks))
         records = [{**record, "Warning": warning} for record in records]
     header = list(dict.fromkeys(heading for record in records for heading in record))
     write_csv(path, header, ([record.get(heading) for heading in header] for record in records))

@@ -35,7 +35,7 @@ def utc_now() -> str:
 
 
 @dataclass(frozen=True)
-class Bookmark:
+class ResumeState:
     """Where a listener stands."""
 
     code: str
@@ -90,11 +90,11 @@ class AudioChanged:
     audio: Mapping[str, object]
 
 
-Event = Reached | Replayed | Faulted | Chose | Responded | AudioChanged
+SessionEvent = Reached | Replayed | Faulted | Chose | Responded | AudioChanged
 
 
 class Recorder(typing.Protocol):
-    def record(self, event: Event, step: int, time: str) -> None:
+    def record(self, event: SessionEvent, step: int, time: str) -> None:
         """Return once the event is on disk, or raise StorageError.
 
         `step` counts the events of this sitting; a step that is offered twice is kept once.

@@ -14,7 +14,7 @@ from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
 
 
-class Sound(BaseModel):
+class HashedSound(BaseModel):
     """A stimulus identified by what is heard, wherever its file now lies."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -26,7 +26,7 @@ class Sound(BaseModel):
     match_loudness: bool
 
     @classmethod
-    def of(cls, stimulus: Stimulus) -> "Sound":
+    def of(cls, stimulus: Stimulus) -> "HashedSound":
         clip = stimulus.clip
         return cls(
             name=stimulus.name,
@@ -47,16 +47,16 @@ class Sound(BaseModel):
         return Stimulus(self.name, Clip(path, self.format, self.gain_db, self.match_loudness))
 
 
-class Materials(BaseModel):
+class Snapshot(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     protocol: Protocol
     questionnaires: dict[str, Questionnaire]
-    test: tuple[Sound, ...]
-    training: tuple[Sound, ...]
+    test: tuple[HashedSound, ...]
+    training: tuple[HashedSound, ...]
 
     @property
-    def sounds(self) -> tuple[Sound, ...]:
+    def sounds(self) -> tuple[HashedSound, ...]:
         return self.test + self.training
 
     def locate(self, folder: Path) -> dict[str, Stimulus]:
@@ -64,7 +64,7 @@ class Materials(BaseModel):
         return {sound.name: sound.locate(folder) for sound in self.sounds}
 
 
-def fingerprint(sounds: Iterable[Sound]) -> str:
+def sounds_fingerprint(sounds: Iterable[HashedSound]) -> str:
     """Equal for sets of sounds whose answers can be pooled without asking."""
     # Two machines may disagree on a loudness gain in its last digits.
     heard = sorted(
