@@ -19,7 +19,7 @@ class Abandoned(Exception):
     """Ends the worker once its caller has left."""
 
 
-class Watch:
+class CancelToken:
     """What the worker and its caller share."""
 
     def __init__(self) -> None:
@@ -42,14 +42,14 @@ class Watch:
         self.status = (overall, prefix + sentence)
 
 
-def run_watched(work: Callable[[Watch], Result], progress: Progress | None) -> Result:
+def run_cancellable(work: Callable[[CancelToken], Result], progress: Progress | None) -> Result:
     """Run `work`, calling `progress` from this thread ten times a second."""
-    watch = Watch()
+    token = CancelToken()
     outcome: Future[Result] = Future()
 
     def run() -> None:
         try:
-            outcome.set_result(work(watch))
+            outcome.set_result(work(token))
         except BaseException as error:  # raised again in the caller's thread
             outcome.set_exception(error)
 
@@ -59,9 +59,9 @@ def run_watched(work: Callable[[Watch], Result], progress: Progress | None) -> R
     try:
         while True:
             if progress:
-                progress(*watch.status)
+                progress(*token.status)
             if wait([outcome], POLL_SECONDS).done:
                 return outcome.result()
     finally:
-        watch.stop[0] = 1
+        token.stop[0] = 1
         worker.join(GRACE_SECONDS)

@@ -22,7 +22,7 @@ from acousmatic.audio.spatial.binaural import binaural_filters
 from acousmatic.audio.spatial.decoders import speaker_matrix
 from acousmatic.audio.spatial.layout import PRESETS, directions_of
 from acousmatic.audio.streams import filtered
-from acousmatic.stimuli.library import load_stimuli, render_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli, render_stimuli
 
 RATE = 48000
 

@@ -45,7 +45,7 @@ from acousmatic.audio.noise import Noise
 from acousmatic.audio.playback.events import Finished, Prepared, Started
 from acousmatic.audio.playback.player import Player
 from acousmatic.audio.render import render
-from acousmatic.stimuli.library import load_stimuli, render_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli, render_stimuli
 from tests.support.audio import RATE, events_until, wait_for_frames
 from tests.support.jack import find_sound, private_server, wait_until
 

@@ -11,8 +11,8 @@ import time
 import tracemalloc
 from pathlib import Path
 
-from acousmatic.stimuli.library import render_stimuli, use_synthesis, write_default_recipe
 from acousmatic.stimuli.recipe import SynthesisedSound, default_recipe
+from acousmatic.stimuli.stimulus_set import render_stimuli, use_synthesis, write_default_recipe
 from acousmatic.stimuli.synthesis import Inputs
 
 TARGET_SECONDS = 10

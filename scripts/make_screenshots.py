@@ -17,7 +17,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 
 from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.results.example import PAPER_GROUPS, THETA
-from acousmatic.stimuli.library import render_stimuli
+from acousmatic.stimuli.stimulus_set import render_stimuli
 from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
 from acousmatic.ui.application import create_application
@@ -101,11 +101,11 @@ def picture_trial(window):
     run = tab.run
     run.window.showNormal()
     run.window.resize(WIDTH, HEIGHT)
-    run.conductor.consent(True)
+    run.controller.consent(True)
     while run.session.page is not Page.TRIAL:
-        run.conductor.skip_sounds()
-        run.conductor.proceed()
-    run.conductor.play()
+        run.controller.skip_sounds()
+        run.controller.proceed()
+    run.controller.play()
     picture(run.window, "listener")
 
 

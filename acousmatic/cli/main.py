@@ -19,7 +19,7 @@ COMMAND_MODULES: list[str] = [
     "report",
     "simulate",
     "merge",
-    "safekeeping",
+    "backup",
     "selection",
     "devices",
     "exchange",

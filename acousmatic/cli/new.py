@@ -17,7 +17,7 @@ def new(
 ) -> None:
     """Make a new study, with the sounds S1 to S12 and T1 to T3."""
     from acousmatic.errors import UserError
-    from acousmatic.stimuli.library import load_stimuli, render_stimuli
+    from acousmatic.stimuli.stimulus_set import load_stimuli, render_stimuli
     from acousmatic.study.folder import Study
 
     planned = Study(study)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from acousmatic.cli.safekeeping import ListenerCode, StudyFolder
+from acousmatic.cli.backup import ListenerCode, StudyFolder
 
 
 def register(app: typer.Typer) -> None:

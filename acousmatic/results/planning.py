@@ -10,7 +10,7 @@ import numpy as np
 from acousmatic.audio.clip import clip_info
 from acousmatic.errors import UserError
 from acousmatic.results.recovery import consensus_distances, top_three_share
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from analysis import Progress, Settings, fit, simulate

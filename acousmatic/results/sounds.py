@@ -5,7 +5,7 @@ from contextlib import suppress
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
 from acousmatic.results.dataset import Dataset
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
 from acousmatic.store.versions import read_versions

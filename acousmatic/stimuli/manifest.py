@@ -15,7 +15,7 @@ from acousmatic.stimuli.recipe import Recipe, StudyFile, stimuli_folder
 _HEADING = "# Written by Acousmatic. To change the sounds, edit recipe.toml and not this file.\n"
 
 
-class Entry(TomlModel):
+class ManifestEntry(TomlModel):
     name: str
     file: StudyFile
     format: Format
@@ -25,13 +25,13 @@ class Entry(TomlModel):
 
 class Manifest(TomlModel):
     format: int = 1
-    test: tuple[Entry, ...]
-    training: tuple[Entry, ...]
+    test: tuple[ManifestEntry, ...]
+    training: tuple[ManifestEntry, ...]
     recipe: Recipe
     input_stamps: dict[str, str]
 
     @property
-    def entries(self) -> tuple[Entry, ...]:
+    def entries(self) -> tuple[ManifestEntry, ...]:
         return self.test + self.training
 
 

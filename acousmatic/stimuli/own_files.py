@@ -13,7 +13,7 @@ from acousmatic.audio.clip import Clip, decibels, read_blocks
 from acousmatic.audio.loudness import REFERENCE_LUFS, clip_loudness
 from acousmatic.errors import UserError
 from acousmatic.files.names import portable_name
-from acousmatic.stimuli.manifest import Entry
+from acousmatic.stimuli.manifest import ManifestEntry
 from acousmatic.stimuli.recipe import OwnFiles, stimuli_folder
 from acousmatic.stimuli.synthesis import PEAK_CEILING_DB
 from analysis import Progress
@@ -65,7 +65,7 @@ def _place_for(original: Path, folder: Path) -> Path:
     )
 
 
-def measure(files: OwnFiles, folder: Path, progress: Progress) -> list[Entry]:
+def measure(files: OwnFiles, folder: Path, progress: Progress) -> list[ManifestEntry]:
     """Check every file, naming all that cannot be used, and find each one's gain."""
     clips = [Clip(folder / sound.file, sound.format) for sound in files.sounds]
     problems: list[str] = []
@@ -86,6 +86,6 @@ def measure(files: OwnFiles, folder: Path, progress: Progress) -> list[Entry]:
         raise UserError("\n".join(problems[:_PROBLEMS_SHOWN] + [f"And {more} more."] * (more > 0)))
     gains = [round(loudest_allowed - level, 2) for level in levels] or [0.0] * len(clips)
     return [
-        Entry(name=sound.name, file=sound.file, format=sound.format, gain_db=gain)
+        ManifestEntry(name=sound.name, file=sound.file, format=sound.format, gain_db=gain)
         for sound, gain in zip(files.sounds, gains, strict=True)
     ]

@@ -83,7 +83,7 @@ class Synthesis(TomlModel):
         return self
 
 
-class OwnSound(TomlModel):
+class OwnFile(TomlModel):
     name: Annotated[str, AfterValidator(_printable)]
     file: StudyFile
     format: Format
@@ -91,11 +91,11 @@ class OwnSound(TomlModel):
 
 class OwnFiles(TomlModel):
     match_loudness: bool = True
-    test: tuple[OwnSound, ...]
-    training: tuple[OwnSound, ...] = ()
+    test: tuple[OwnFile, ...]
+    training: tuple[OwnFile, ...] = ()
 
     @property
-    def sounds(self) -> tuple[OwnSound, ...]:
+    def sounds(self) -> tuple[OwnFile, ...]:
         return self.test + self.training
 
     @model_validator(mode="after")

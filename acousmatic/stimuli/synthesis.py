@@ -15,7 +15,7 @@ from acousmatic.sonify.grain_source import SAMPLE_RATE, built_in_source, read_so
 from acousmatic.sonify.grains import GrainSynthesiser, Samples
 from acousmatic.sonify.motion import Motion
 from acousmatic.sonify.score import Score, write_score
-from acousmatic.stimuli.manifest import Entry, file_sha256
+from acousmatic.stimuli.manifest import ManifestEntry, file_sha256
 from acousmatic.stimuli.recipe import Synthesis, SynthesisedSound
 from analysis import Progress
 
@@ -70,7 +70,9 @@ def write_master(path: Path, samples: Samples, format: Format, lufs: float) -> f
     return lufs
 
 
-def synthesise(synthesis: Synthesis, inputs: Inputs, out: Path, progress: Progress) -> list[Entry]:
+def synthesise(
+    synthesis: Synthesis, inputs: Inputs, out: Path, progress: Progress
+) -> list[ManifestEntry]:
     """Write every sound into the folder `out`, one at a time and all equally loud."""
     progress(0.0, "Preparing the grains")
     motion, synthesiser = study_motion(synthesis, inputs), synthesiser_for(synthesis, inputs)
@@ -88,7 +90,7 @@ def synthesise(synthesis: Synthesis, inputs: Inputs, out: Path, progress: Progre
     if quietest < REFERENCE_LUFS:
         write_all(quietest)
     return [
-        Entry(
+        ManifestEntry(
             name=sound.name,
             file=sound.file,
             format=format_of(sound),

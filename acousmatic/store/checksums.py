@@ -25,7 +25,7 @@ _SITTINGS = (
 _QUERIES = {"answers": _ANSWERS, "sittings": _SITTINGS}
 
 
-def seal(connection: sqlite3.Connection, listener: int) -> None:
+def update_checksums(connection: sqlite3.Connection, listener: int) -> None:
     """Call in the transaction that changes the listener's record, after the change."""
     connection.execute(
         "UPDATE listeners SET answers_checksum = ?, sittings_checksum = ? WHERE id = ?",

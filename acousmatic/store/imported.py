@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from acousmatic.errors import UserError
-from acousmatic.store.checksums import seal
+from acousmatic.store.checksums import update_checksums
 from acousmatic.store.codes import codes_in_use
 from acousmatic.store.database import Database, insert
 from acousmatic.store.identity import erased_uids, imported_uid
@@ -71,7 +71,7 @@ def store_answers(
                     " response_seconds, replays) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                     ((listener, number, *row[1:]) for number, row in enumerate(rows, 1)),
                 )
-                seal(connection, listener)
+                update_checksums(connection, listener)
                 outcome.added.append(code)
         if outcome.added:
             ask_again_about_imports(connection)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 
 from acousmatic import __version__
-from acousmatic.store.checksums import is_intact, seal
+from acousmatic.store.checksums import is_intact, update_checksums
 from acousmatic.store.database import DamagedDatabase, Database, insert
 from acousmatic.store.safety.backups import back_up
 from acousmatic.study import events
@@ -56,7 +56,7 @@ class DatabaseRecorder:
                 "UPDATE sittings SET last_step = ? WHERE listener = ? AND number = ?",
                 (step, listener, _sitting_and_step(connection, listener)[0]),
             )
-            seal(connection, listener)
+            update_checksums(connection, listener)
 
     def close(self) -> None:
         with self._run_lock:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
-from acousmatic.store.checksums import seal
+from acousmatic.store.checksums import update_checksums
 from acousmatic.store.codes import claim_code, listener_id
 from acousmatic.store.database import insert
 from acousmatic.store.lock import take_run_lock
@@ -71,7 +71,7 @@ def start_listener(
                 ],
             )
             begin_sitting(connection, listener, audio, now)
-            seal(connection, listener)
+            update_checksums(connection, listener)
         recorder = DatabaseRecorder(database, uid, run_lock.pop_all())
     return ListeningSession(snapshot, stimuli, ResumeState(code, plan), recorder)
 
@@ -86,7 +86,7 @@ def resume_listener(study: Study, code: str, audio: Mapping[str, object]) -> Lis
         with database.writing() as connection:
             listener = listener_id(connection, code)
             begin_sitting(connection, listener, audio, utc_now())
-            seal(connection, listener)
+            update_checksums(connection, listener)
         recorder = DatabaseRecorder(database, uid, run_lock.pop_all())
     return ListeningSession(snapshot, stimuli, resume_state, recorder)
 

@@ -10,7 +10,7 @@ import tomlkit
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.toml import load_toml, save_toml
-from acousmatic.stimuli.library import load_stimuli, write_default_recipe
+from acousmatic.stimuli.stimulus_set import load_stimuli, write_default_recipe
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
 from acousmatic.study.snapshot import HashedSound, Snapshot

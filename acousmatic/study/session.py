@@ -11,7 +11,7 @@ from typing import Self
 
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
-from acousmatic.stimuli.library import Stimulus
+from acousmatic.stimuli.stimulus_set import Stimulus
 from acousmatic.study import events
 from acousmatic.study.events import (
     Page,

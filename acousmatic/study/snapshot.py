@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from acousmatic.audio.clip import Clip, Format
 from acousmatic.errors import UserError
-from acousmatic.stimuli.library import Stimulus, find_by_hash
+from acousmatic.stimuli.stimulus_set import Stimulus, find_by_hash
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
 

@@ -13,14 +13,14 @@ from acousmatic.files.table import Table
 from acousmatic.tables import choices, columns, own_export, rows
 from acousmatic.tables.names import Naming, likeness
 from acousmatic.tables.options import ReadOptions
-from acousmatic.tables.table_spec import Landmarks
+from acousmatic.tables.table_spec import TableSpec
 from acousmatic.wording import counted, listed, quoted
 from analysis import Comparisons
 
 if TYPE_CHECKING:  # fitting a table should not wait for the database layer to load
     from acousmatic.store.records import Choice
 
-ANSWERS = Landmarks(columns.TELLING_HEADINGS, "trials")
+ANSWERS = TableSpec(columns.TELLING_HEADINGS, "trials")
 _PLENTY = 5  # rows for the usual name, beside which a single one stands out
 
 Answer = tuple[str, str, str, "Choice"]  # listener, first, second, choice

@@ -12,11 +12,11 @@ from acousmatic.files.table import Table
 from acousmatic.tables import columns, own_export, rows
 from acousmatic.tables.names import Naming, likeness
 from acousmatic.tables.options import ROLES, ReadOptions
-from acousmatic.tables.table_spec import Landmarks
+from acousmatic.tables.table_spec import TableSpec
 from acousmatic.wording import counted, listed, quoted
 
 _VAGUE_HEADINGS = ("id", "code")
-COVARIATES = Landmarks((*columns.HEADINGS["listener"], *_VAGUE_HEADINGS), "listeners")
+COVARIATES = TableSpec((*columns.HEADINGS["listener"], *_VAGUE_HEADINGS), "listeners")
 
 Value = float | str
 

@@ -53,10 +53,10 @@ def attempt_reading(
 ) -> Reading:
     """With no `kind`, the table's own look decides. `grid` saves reading the same cells again."""
     reading = Reading(kind or "answers", grid)
-    landmarks = COVARIATES if kind == "covariates" else ANSWERS
+    spec = COVARIATES if kind == "covariates" else ANSWERS
     try:
-        reading.grid = grid or landmarks.grid(path, options, progress)
-        reading.table = landmarks.table(reading.grid, options)
+        reading.grid = grid or spec.grid(path, options, progress)
+        reading.table = spec.table(reading.grid, options)
         undeclared = kind is None and options.column.keys() <= {"listener"}
         if undeclared and looks_like_covariates(reading.table):
             return attempt_reading(path, options, "covariates", reading.grid, progress)

@@ -12,7 +12,7 @@ from analysis import Progress
 
 
 @dataclass(frozen=True)
-class Landmarks:
+class TableSpec:
     headings: Collection[str]
     exported_sheet: str
 

@@ -14,7 +14,7 @@ from analysis.mallows.partition import partition
 from analysis.mallows.posterior import Fit, Run, named_series
 from analysis.mallows.relabelling import stephens, with_later_listeners
 from analysis.mallows.settings import MAX_ITEMS, MAX_LISTENERS, MISTAKE_PARAMETERS, Settings
-from analysis.progress import Progress, Watch, run_watched
+from analysis.progress import CancelToken, Progress, run_cancellable
 
 if TYPE_CHECKING:
     from analysis.mallows.sampler.state import Trace
@@ -36,7 +36,7 @@ def fit(
     require_comparisons(data)
     chosen = resolve(settings, options)
     check_fittable(data, chosen)
-    return run_watched(lambda watch: sample(data, chosen, watch), progress)
+    return run_cancellable(lambda token: sample(data, chosen, token), progress)
 
 
 def resolve(settings: Settings | None, options: dict[str, Any]) -> Settings:
@@ -80,31 +80,33 @@ def check_fittable(data: Comparisons, settings: Settings) -> None:
         )
 
 
-def sample(data: Comparisons, settings: Settings, watch: Watch, label_free: bool = False) -> Fit:
+def sample(
+    data: Comparisons, settings: Settings, token: CancelToken, label_free: bool = False
+) -> Fit:
     """With `label_free`, groups keep their raw labels and only what ignores them is judged."""
     # Imported here: numba is slow to load, and reading a saved fit does not need it.
-    from analysis.mallows.sampler.chains import Ensemble
+    from analysis.mallows.sampler.chains import Chains
     from analysis.mallows.sampler.run_length import run_default, run_paper
 
     draws: dict[str, Array] = {}
 
-    def judge(trace: "Trace") -> Convergence:
+    def check_convergence(trace: "Trace") -> Convergence:
         draws.update(_as_draws(trace, settings))
         if label_free:
-            return measure(_label_free_series(draws, data, settings), settings.min_ess, watch.check)
+            return measure(_label_free_series(draws, data, settings), settings.min_ess, token.check)
         draws.update(_relabelled(draws, trace.membership))
-        return measure(named_series(draws, data.items, settings), settings.min_ess, watch.check)
+        return measure(named_series(draws, data.items, settings), settings.min_ess, token.check)
 
-    ensemble = Ensemble(data, settings, watch)
+    chains = Chains(data, settings, token)
     plan = run_paper if settings.sampler == "paper" else run_default
-    discarded, kept, convergence = plan(ensemble, data, settings, judge, watch)
+    discarded, kept, convergence = plan(chains, data, settings, check_convergence, token)
     run = Run(
         warm_up=discarded,
         iterations=kept,
-        thinning=ensemble.chains[0].thinning,
-        ranking_stride=ensemble.ranking_stride,
+        thinning=chains.chains[0].thinning,
+        ranking_stride=chains.ranking_stride,
         exact_partition=partition(settings.distance, len(data.items)).exact,
-        acceptance=ensemble.acceptance(),
+        acceptance=chains.acceptance(),
     )
     return Fit(data, settings, draws, run, convergence)
 

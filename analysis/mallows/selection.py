@@ -14,7 +14,7 @@ from analysis.errors import InputError
 from analysis.mallows.fitting import check_fittable, resolve, sample
 from analysis.mallows.posterior import Fit
 from analysis.mallows.settings import MAX_GROUPS, Settings, require_whole
-from analysis.progress import Progress, Watch, run_watched
+from analysis.progress import CancelToken, Progress, run_cancellable
 
 ELBOW_DRAWS = 1000
 PARETO_K_LIMIT = 0.7
@@ -87,7 +87,7 @@ def select(
     chosen = replace(resolve(settings, options), groups=1)
     most = max(1, min(int(max_groups), len(data.listeners)))
     check_fittable(data, replace(chosen, groups=most))
-    return run_watched(lambda watch: _compare(data, chosen, most, watch), progress)
+    return run_cancellable(lambda token: _compare(data, chosen, most, token), progress)
 
 
 def suggest(scores: Sequence[Score]) -> int:
@@ -99,20 +99,20 @@ def suggest(scores: Sequence[Score]) -> int:
     raise ValueError("The scores are not finite.")
 
 
-def _compare(data: Comparisons, settings: Settings, most: int, watch: Watch) -> Selection:
+def _compare(data: Comparisons, settings: Settings, most: int, token: CancelToken) -> Selection:
     obstacle = _obstacle(data, settings, most)
     candidates = []
     for groups in range(1, most + 1):
         start, end = (math.comb(g + 1, 2) / math.comb(most + 1, 2) for g in (groups - 1, groups))
-        watch.stage(start, end, f"{groups} of {most} groups. ")
-        fitted = sample(data, replace(settings, groups=groups), watch, label_free=True)
-        watch.report(0.95, "Predicting each listener from the others")
-        score = None if obstacle else _leave_one_out(fitted, watch)
+        token.stage(start, end, f"{groups} of {most} groups. ")
+        fitted = sample(data, replace(settings, groups=groups), token, label_free=True)
+        token.report(0.95, "Predicting each listener from the others")
+        score = None if obstacle else _leave_one_out(fitted, token)
         if not (obstacle or score):
             obstacle = "some listener's answers are too improbable for floating-point sums"
         within = _spaced(fitted.draws["within_distance"], ELBOW_DRAWS)
         candidates.append(
-            Candidate(groups, within, _misfit(fitted, watch), score, fitted.converged)
+            Candidate(groups, within, _misfit(fitted, token), score, fitted.converged)
         )
 
     if obstacle:
@@ -155,7 +155,7 @@ def _scored_draws(data: Comparisons) -> int:
     return int(np.clip(200_000 // len(data.listeners), 500, 2000))
 
 
-def _leave_one_out(fitted: Fit, watch: Watch) -> Score | None:
+def _leave_one_out(fitted: Fit, token: CancelToken) -> Score | None:
     """Pareto-smoothed importance sampling (Vehtari, Gelman and Gabry 2017)."""
     from arviz_stats.base import array_stats  # slow to import
 
@@ -165,12 +165,12 @@ def _leave_one_out(fitted: Fit, watch: Watch) -> Score | None:
     alpha, eta, rho = (_spaced(fitted.draws[key], count) for key in ("alpha", "eta", "rho"))
     theta = _spaced(fitted.draws.get("theta", np.zeros(fitted.draws["z"].shape[:2])), count)
     distance = fitted.settings.distance
-    likelihoods = log_likelihoods(fitted.data, distance, theta, alpha, eta, rho, watch.check)
+    likelihoods = log_likelihoods(fitted.data, distance, theta, alpha, eta, rho, token.check)
     if not np.isfinite(likelihoods).all():
         return None
     by_listener, pareto_k = np.empty((2, len(likelihoods)))
     for listener, own in enumerate(likelihoods):
-        watch.check()
+        token.check()
         log_weights, pareto_k[listener] = -own, 0.0
         if np.ptp(own) > 1e-6:  # else there is no tail to fit: a listener with only ties, say
             with warnings.catch_warnings(action="ignore"):  # we report k ourselves
@@ -180,12 +180,12 @@ def _leave_one_out(fitted: Fit, watch: Watch) -> Score | None:
     return Score(by_listener, np.nan_to_num(pareto_k, nan=99.0, posinf=99.0))
 
 
-def _misfit(fitted: Fit, watch: Watch) -> Floats:
+def _misfit(fitted: Fit, token: CancelToken) -> Floats:
     data, decided = fitted.data, ~fitted.data.tie
     listener, winner, loser = data.listener[decided], data.winner[decided], data.loser[decided]
     counts = []
     for rho, z in zip(*(_spaced(fitted.draws[k], ELBOW_DRAWS) for k in ("rho", "z")), strict=True):
-        watch.check()
+        token.check()
         group = z[listener]
         counts.append(np.count_nonzero(rho[group, winner] > rho[group, loser]))
     return np.array(counts, float)

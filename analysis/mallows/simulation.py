@@ -17,7 +17,7 @@ from analysis.mallows.settings import (
     require_number,
     require_whole,
 )
-from analysis.progress import Progress, Watch, run_watched
+from analysis.progress import CancelToken, Progress, run_cancellable
 
 MAX_ANSWERS = 5_000_000
 _USUAL_PAIRS = 30
@@ -76,7 +76,9 @@ def simulate(
         "rho": _consensus_ranks(consensus, names, groups, rng),
     }
     truth["z"] = rng.choice(groups, listeners, p=truth["eta"])
-    truth["rankings"] = run_watched(lambda watch: _rankings(truth, settings, rng, watch), progress)
+    truth["rankings"] = run_cancellable(
+        lambda token: _rankings(truth, settings, rng, token), progress
+    )
 
     listener, one, other = _pairs(n, listeners, pairs, vary_pairs, rng)
     apart = truth["rankings"][listener, one] - truth["rankings"][listener, other]
@@ -134,7 +136,7 @@ def _consensus_ranks(
 
 
 def _rankings(
-    truth: dict[str, Array], settings: Settings, rng: np.random.Generator, watch: Watch
+    truth: dict[str, Array], settings: Settings, rng: np.random.Generator, token: CancelToken
 ) -> Array:
     from analysis.mallows.sampler.mallows_draws import draw_rankings  # numba is slow to load
 
@@ -142,9 +144,9 @@ def _rankings(
     for group, (alpha, rho) in enumerate(zip(truth["alpha"], truth["rho"], strict=True)):
         members = truth["z"] == group
         if members.any():
-            watch.stage(group / settings.groups, (group + 1) / settings.groups, "")
+            token.stage(group / settings.groups, (group + 1) / settings.groups, "")
             count = int(members.sum())
-            rankings[members] = draw_rankings(settings.distance, alpha, rho, count, rng, watch)
+            rankings[members] = draw_rankings(settings.distance, alpha, rho, count, rng, token)
     return rankings
 
 

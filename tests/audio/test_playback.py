@@ -14,7 +14,7 @@ from acousmatic.audio.playback.player import Player
 from acousmatic.audio.playback.preflight import preflight
 from acousmatic.audio.render import render
 from acousmatic.audio.spatial.layout import PRESETS
-from acousmatic.stimuli.library import load_stimuli, render_stimuli, write_default_recipe
+from acousmatic.stimuli.stimulus_set import load_stimuli, render_stimuli, write_default_recipe
 from tests.support.audio import (
     RATE,
     InterpreterHog,

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from acousmatic.audio.booth import Booth, save_booth
-from acousmatic.store.checksums import seal
+from acousmatic.store.checksums import update_checksums
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_trials
 from tests.support.killing import Audit, live_and_die
@@ -41,6 +41,6 @@ def test_the_audit_notices_a_lost_answer_an_extra_one_and_another_plan(tmp_path,
     audit.check_database()
     with closing(sqlite3.connect(database.path)) as connection, connection:
         connection.execute(harm)
-        seal(connection, 1)  # or the check on opening would notice first
+        update_checksums(connection, 1)  # or the check on opening would notice first
     with pytest.raises(AssertionError, match=finding):
         audit.check_database()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store import records
 from acousmatic.store.database import Database
 from acousmatic.store.safety.backups import backups_folder, list_backups

@@ -8,7 +8,7 @@ import pytest
 
 from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.audio.render import render
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store import records
 from acousmatic.store.database import Database
 from acousmatic.store.safety.backups import list_backups

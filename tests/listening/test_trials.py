@@ -41,7 +41,7 @@ def test_the_choice_opens_only_after_both_sounds_and_the_page_shows_which_plays(
 
     hands.type("12")
     hands.click(hands.words.second)
-    hands.run.conductor.changed.connect(try_to_answer)
+    hands.run.controller.changed.connect(try_to_answer)
     hands.hear()
     dark = [False, False]
     assert seen == [dark, [True, False], dark, [False, True], dark]
@@ -60,7 +60,7 @@ def test_no_page_with_sounds_can_be_passed_unheard(silent_desk, page):
     onward = hands.words.level_accept if page is Page.LEVEL_CHECK else hands.words.proceed
     hands.click(onward)
     hands.press("Right", Qt.KeyboardModifier.ControlModifier)
-    hands.run.conductor.skip_sounds()
+    hands.run.controller.skip_sounds()
     assert hands.session.page is page
     hands.hear()
     hands.click(onward)
@@ -220,14 +220,14 @@ def every_page(hands):
     hands.press("Return")
     while not session.is_over:
         yield
-        sheet = hands.window.sheet
+        page_widget = hands.window.page_widget
         if session.form:
             hands.type(1)
         elif session.clips:
             hands.hear()
             yield
         hands.press("1" if session.page is Page.TRIAL else "Return")
-        assert hands.window.sheet is not sheet
+        assert hands.window.page_widget is not page_widget
     yield
 
 
@@ -284,10 +284,10 @@ def test_the_playing_one_of_many_training_sounds_is_in_view(silent_desk):
     hands.click(hands.words.agree)
     hands.click(hands.words.proceed)
     in_view = []
-    hands.run.conductor.changed.connect(
+    hands.run.controller.changed.connect(
         lambda: in_view.extend(
             not card.visibleRegion().isEmpty()
-            for card in hands.window.sheet.findChildren(SoundCard)
+            for card in hands.window.page_widget.findChildren(SoundCard)
             if card.lit
         )
     )

@@ -9,15 +9,15 @@ import soundfile
 from acousmatic.audio.clip import amplitude
 from acousmatic.audio.loudness import clip_loudness
 from acousmatic.errors import UserError
-from acousmatic.stimuli.library import (
-    SoundFile,
+from acousmatic.stimuli.preview import LOWEST_HZ, preview_stimulus
+from acousmatic.stimuli.stimulus_set import (
+    ChosenFile,
     find_by_hash,
     load_stimuli,
     needs_rendering,
     render_stimuli,
     use_own_files,
 )
-from acousmatic.stimuli.portrait import LOWEST_HZ, portray_stimulus
 from tests.support.sounds import tone
 
 
@@ -32,7 +32,7 @@ def write(tmp_path):
         path = tmp_path / "originals" / file
         path.parent.mkdir(parents=True, exist_ok=True)
         soundfile.write(path, tone(440, 0.5) if samples is None else samples, rate, subtype)
-        return SoundFile(name or path.stem, path, format)
+        return ChosenFile(name or path.stem, path, format)
 
     return write_
 
@@ -68,9 +68,9 @@ def test_any_mix_of_files_is_matched_in_loudness_and_the_originals_are_untouched
 def test_the_spectrogram_of_every_kind_of_file_shows_its_tone(study, mixed):
     use_own_files(study, mixed)
     for each in load_stimuli(study).test:
-        portrait = portray_stimulus(study, each.name, each.clip, lambda *_: None)
-        bands = np.geomspace(LOWEST_HZ, portrait.highest_hz, portrait.spectrogram.shape[1])
-        assert bands[portrait.spectrogram.mean(axis=0).argmax()] == pytest.approx(700, rel=0.03)
+        preview = preview_stimulus(study, each.name, each.clip, lambda *_: None)
+        bands = np.geomspace(LOWEST_HZ, preview.highest_hz, preview.spectrogram.shape[1])
+        assert bands[preview.spectrogram.mean(axis=0).argmax()] == pytest.approx(700, rel=0.03)
 
 
 def test_matching_can_be_switched_off(study, mixed):
@@ -124,7 +124,7 @@ def test_every_bad_file_is_named_and_nothing_is_taken(study, write):
 @pytest.mark.parametrize("count", [2, 3, 100, 101])
 def test_a_set_has_three_to_a_hundred_sounds(study, write, count):
     path = write("one.wav", tone(440)).path
-    sounds = [SoundFile(f"take {n}", path, "mono") for n in range(count)]
+    sounds = [ChosenFile(f"take {n}", path, "mono") for n in range(count)]
     if count in (2, 101):
         with pytest.raises(UserError, match=f"3 to 100 test sounds, not {count}"):
             use_own_files(study, sounds)

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from acousmatic.audio.spatial.ambisonics import harmonics
-from acousmatic.stimuli.library import load_stimuli, needs_rendering, render_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli, needs_rendering, render_stimuli
 from tests.support import hearing
 from tests.support.cli import run_cli
 

@@ -10,8 +10,8 @@ from acousmatic.results.dataset import fingerprint
 from acousmatic.results.saved import list_fits, load_fit
 from acousmatic.results.source import study_dataset
 from acousmatic.sonify.capture.reader import read_motion
-from acousmatic.stimuli.library import load_stimuli, needs_rendering
 from acousmatic.stimuli.recipe import load_recipe
+from acousmatic.stimuli.stimulus_set import load_stimuli, needs_rendering
 from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.imported import store_answers
 from acousmatic.store.records import read_faults, read_listeners, read_trials

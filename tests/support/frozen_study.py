@@ -25,7 +25,7 @@ from acousmatic.results.saved import save_fit
 from acousmatic.results.source import study_dataset
 from acousmatic.sonify.capture.excerpt import write_motion
 from acousmatic.sonify.motion import FRAME_RATE, Motion
-from acousmatic.stimuli.library import SoundFile, use_own_files
+from acousmatic.stimuli.stimulus_set import ChosenFile, use_own_files
 from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
 from acousmatic.store.opening import open_database
@@ -117,7 +117,7 @@ def _simulate(scratch):
     """Something in every table of the database, and a fit that is short so as to stay small."""
     study = Study.create(scratch / "simulated")
     _write_sounds(scratch / "sounds")
-    sounds = [SoundFile(name, scratch / "sounds" / f"{name}.wav", "mono") for name in NAMES]
+    sounds = [ChosenFile(name, scratch / "sounds" / f"{name}.wav", "mono") for name in NAMES]
     use_own_files(study.folder, sounds)
     change_protocol(study, gap_seconds=0.25)
     save_booth(study.folder, _booth(study.folder))

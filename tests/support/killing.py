@@ -58,7 +58,7 @@ class Robot:
         elif self._asked:
             self._asked, self._hands = False, Hands(run)
             session = run.session
-            shown = run.window.sheet.caption if session.page is Page.TRIAL else None
+            shown = run.window.page_widget.caption if session.page is Page.TRIAL else None
             self._report(("seated", session.code, tuple(map(tuple, session.plan)), shown))
         elif self._hands and run.window.isActiveWindow():
             self._listen(self._hands)
@@ -105,10 +105,10 @@ class Robot:
         self._answer(hands, (form.name, question.code), response, "Return")
 
     def _answer(self, hands, question, answer, key):
-        asked, page = (hands.session.code, *question), hands.window.sheet
+        asked, page = (hands.session.code, *question), hands.window.page_widget
         self._report(("pressed", asked, answer))
         hands.press(key)
-        assert hands.window.sheet is not page
+        assert hands.window.page_widget is not page
         assert hands.words.not_saved not in hands.text
         self._report(("acknowledged", asked, answer))
 

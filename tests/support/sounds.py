@@ -7,8 +7,13 @@ import numpy as np
 import soundfile
 
 from acousmatic.files.toml import save_toml
-from acousmatic.stimuli.library import SoundFile, load_stimuli, use_own_files, write_default_recipe
 from acousmatic.stimuli.recipe import SynthesisedSound, load_recipe, recipe_path
+from acousmatic.stimuli.stimulus_set import (
+    ChosenFile,
+    load_stimuli,
+    use_own_files,
+    write_default_recipe,
+)
 
 RATE = 48_000
 
@@ -33,7 +38,7 @@ def write_short_stimuli(folder, count=4, seconds=0.15, training=0, format="mono"
         def write(name):
             path = Path(scratch) / f"{name}.wav"
             soundfile.write(path, np.outer(tone(tone_hz(name), seconds), gains), RATE, "PCM_24")
-            return SoundFile(name, path, format)
+            return ChosenFile(name, path, format)
 
         use_own_files(
             folder,

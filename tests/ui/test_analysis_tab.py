@@ -10,7 +10,7 @@ from acousmatic.results.running import Analysis
 from acousmatic.results.saved import list_fits, save_fit
 from acousmatic.results.source import read_source, study_dataset
 from acousmatic.results.views.panels import Heat
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
 from acousmatic.store.safety.erasing import erase_listener

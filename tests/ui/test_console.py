@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from acousmatic import __version__
 from acousmatic.log import log_path
-from acousmatic.stimuli.library import needs_rendering
+from acousmatic.stimuli.stimulus_set import needs_rendering
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
 from acousmatic.store.safety.backups import list_backups, study_database

@@ -12,8 +12,8 @@ from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.audio.playback.player import SilentPlayer
 from acousmatic.audio.render import render
 from acousmatic.sonify.capture.reader import read_capture, read_motion
-from acousmatic.stimuli.library import find_by_hash, load_stimuli, render_stimuli
 from acousmatic.stimuli.recipe import default_recipe, load_recipe, recipe_path
+from acousmatic.stimuli.stimulus_set import find_by_hash, load_stimuli, render_stimuli
 from acousmatic.study.folder import Study
 from acousmatic.ui.jobs import running_jobs
 from acousmatic.ui.stimuli.capture_dialog import CaptureDialog

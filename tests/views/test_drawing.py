@@ -14,8 +14,8 @@ from acousmatic.results.views.catalogue import VIEWS, build_view
 from acousmatic.results.views.parts import Figure, Mark, Table
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.export import PRINT_WIDTH, export_figure, png_bytes, printed, svg_bytes
-from acousmatic.ui.figures.lettering import BODY
 from acousmatic.ui.figures.table_layout import TableLayout
+from acousmatic.ui.figures.text import BODY
 from acousmatic.ui.theme import LIGHT
 from tests.support.results import LONG_NAMES, dataset_of, part, quick_results, simulated_dataset
 

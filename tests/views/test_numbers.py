@@ -10,10 +10,10 @@ from scipy import stats
 
 from acousmatic.results.dataset import Covariate
 from acousmatic.results.views.catalogue import VIEWS, build_view
-from acousmatic.results.views.habits import Habits
 from acousmatic.results.views.methods import methods
 from acousmatic.results.views.panels import Box
 from acousmatic.results.views.parts import Note, export_csv
+from acousmatic.results.views.response_bias import ResponseBias
 from acousmatic.results.views.results import Choices, Results
 from acousmatic.results.views.strata import strata
 from analysis import Priors
@@ -54,14 +54,16 @@ def test_side_bias_matches_the_binomial_test():
     firsts, ordered = np.arange(31), np.full(31, 30)
     flagged = [k for k in range(31) if stats.binomtest(k, 30).pvalue < 0.05 / 31]
     assert 0 < len(flagged) < 31
-    assert Habits(firsts, ordered, None, None).biased() == flagged
+    assert ResponseBias(firsts, ordered, None, None).biased() == flagged
 
 
 def test_pooled_bias_is_wilsons_interval_until_listeners_differ():
     wilson = stats.binomtest(64, 120).proportion_ci(method="wilson")
-    alike = Habits(np.array([16, 15, 17, 16]), np.full(4, 30), None, None).pooled_first_share()
+    alike = ResponseBias(
+        np.array([16, 15, 17, 16]), np.full(4, 30), None, None
+    ).pooled_first_share()
     assert alike == approx((64 / 120, *wilson))
-    unlike = Habits(np.array([30, 2, 30, 2]), np.full(4, 30), None, None).pooled_first_share()
+    unlike = ResponseBias(np.array([30, 2, 30, 2]), np.full(4, 30), None, None).pooled_first_share()
     assert unlike.high - unlike.low > 3 * (wilson.high - wilson.low)
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.views.habits import Habits, habits
 from acousmatic.results.views.panels import Axis, Box, Boxes, Heat, Names, Reference
 from acousmatic.results.views.parts import Cell, Column, Figure, Note, Part, Table
+from acousmatic.results.views.response_bias import ResponseBias, response_bias
 from acousmatic.results.views.results import STIMULUS, Choices, Results, short_names
 from acousmatic.wording import counted, joined, listed
 from analysis import Comparisons
@@ -18,13 +18,13 @@ LISTENERS, LEFT_OUT = "Listeners", "Listeners left out"
 
 def parts(results: Results, _: Choices) -> Iterator[Part]:
     dataset = results.dataset
-    data, found = dataset.comparisons, habits(dataset)
+    data, found = dataset.comparisons, response_bias(dataset)
     cycles = data.cycles()
     yield Note(_summary(dataset, len(cycles)))
     yield from (Note(note, "info") for note in dataset.notes)
     yield _wins(data)
     yield _coverage(data)
-    yield from _habits(data, found)
+    yield from _response_bias(data, found)
     yield _listeners(data, cycles, found)
     if dataset.left_out:
         yield Table(
@@ -101,7 +101,7 @@ def _wins(data: Comparisons) -> Figure:
     )
 
 
-def _habits(data: Comparisons, found: Habits) -> Iterator[Part]:
+def _response_bias(data: Comparisons, found: ResponseBias) -> Iterator[Part]:
     panels, missing = [], []
     for title, axis, values, references in (
         (
@@ -134,7 +134,7 @@ def _habits(data: Comparisons, found: Habits) -> Iterator[Part]:
         yield Note(f"Not recorded in these data: {joined(missing)}.")
 
 
-def _pooled_bias(found: Habits) -> str:
+def _pooled_bias(found: ResponseBias) -> str:
     if not found.ordered.any():
         return ""
     share, low, high = found.pooled_first_share()
@@ -145,7 +145,7 @@ def _pooled_bias(found: Habits) -> str:
     )
 
 
-def _listeners(data: Comparisons, cycles: dict[str, tuple[str, ...]], found: Habits) -> Table:
+def _listeners(data: Comparisons, cycles: dict[str, tuple[str, ...]], found: ResponseBias) -> Table:
     keys = short_names(data.items)
     key_of, count = dict(zip(data.items, keys, strict=True)), len(data.listeners)
     numbers: dict[Column, Array] = {

@@ -11,7 +11,7 @@ from string import ascii_letters
 from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.names import portable_name
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.database import Database
 from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
 from acousmatic.store.records import Status, read_listeners

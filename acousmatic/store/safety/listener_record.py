@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from acousmatic.store.checksums import seal
+from acousmatic.store.checksums import update_checksums
 from acousmatic.store.database import insert
 from acousmatic.store.versions import IMPORTED, Version, record_version, sound_set_number
 
@@ -17,7 +17,7 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Dossier:
+class ListenerRecord:
     listener: Row
     tables: Mapping[str, Sequence[Row]]
 
@@ -25,7 +25,7 @@ class Dossier:
     def answered(self) -> list[Row]:
         return [trial for trial in self.tables["trials"] if trial["choice"]]
 
-    def contradicts(self, other: "Dossier") -> bool:
+    def contradicts(self, other: "ListenerRecord") -> bool:
         """Whether the two hold different answers to one trial or completed questionnaire."""
         theirs = other._final_answers()
         return any(theirs.get(key, given) != given for key, given in self._final_answers().items())
@@ -40,38 +40,40 @@ class Dossier:
         return forms | {t["number"]: (t["choice"], t["answered_at"]) for t in self.answered}
 
 
-def read_dossier(
+def read_record(
     connection: sqlite3.Connection, listener: int, tables: Sequence[str] = ALL_TABLES
-) -> Dossier:
+) -> ListenerRecord:
     def rows(table: str, key: str) -> list[Row]:
         cursor = connection.execute(f"SELECT * FROM {table} WHERE {key} = ?", (listener,))
         columns = [column[0] for column in cursor.description]
         return [dict(zip(columns, row, strict=True)) for row in cursor]
 
-    return Dossier(rows("listeners", "id")[0], {table: rows(table, "listener") for table in tables})
+    return ListenerRecord(
+        rows("listeners", "id")[0], {table: rows(table, "listener") for table in tables}
+    )
 
 
 def add_listener(
-    target: sqlite3.Connection, dossier: Dossier, version: Version | None, **changes: str
+    target: sqlite3.Connection, record: ListenerRecord, version: Version | None, **changes: str
 ) -> None:
     """`version` is the listener's in the database that they come from; None if imported."""
-    row = dossier.listener | changes | {"id": None}
+    row = record.listener | changes | {"id": None}
     if version:
         ours = record_version(target, version.snapshot, version.created_at)
         row.update(version=ours.number, sound_set=ours.sound_set)
     else:
         row["sound_set"] = sound_set_number(target, IMPORTED)
     listener = insert(target, "listeners", **row)
-    for table, rows in dossier.tables.items():
+    for table, rows in record.tables.items():
         _add_rows(target, table, rows, listener)
-    seal(target, listener)
+    update_checksums(target, listener)
 
 
 def update_listener(
-    target: sqlite3.Connection, listener: int, theirs: Dossier
+    target: sqlite3.Connection, listener: int, theirs: ListenerRecord
 ) -> Literal["updated", "unchanged", "conflicting"]:
     """Take over whatever has happened to a known listener in the other database."""
-    ours = read_dossier(target, listener)
+    ours = read_record(target, listener)
     played = theirs.listener["page"] is not None
     if played and theirs.contradicts(ours):
         return "conflicting"
@@ -85,7 +87,7 @@ def update_listener(
             " finished_at = :finished_at WHERE uid = :uid",
             theirs.listener,
         )
-        seal(target, listener)
+        update_checksums(target, listener)
     target.execute(
         "UPDATE listeners SET exclusion_reason = :exclusion_reason,"
         " exclusion_changed_at = :exclusion_changed_at"

@@ -6,14 +6,14 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 
 from acousmatic.errors import UserError
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.codes import codes_in_use
 from acousmatic.store.identity import erased_uids, exported_uid, undone_uids
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import check_database, has_database, open_database, working_copy
 from acousmatic.store.safety.backups import back_up, study_database
 from acousmatic.store.safety.erasing import erase_everywhere
-from acousmatic.store.safety.listener_record import add_listener, read_dossier, update_listener
+from acousmatic.store.safety.listener_record import add_listener, read_record, update_listener
 from acousmatic.store.selection import ask_again_about_imports
 from acousmatic.store.versions import versions_in
 from acousmatic.study.changes import describe_sound_changes
@@ -171,16 +171,16 @@ def _merge_booth(
             outcome.undone_here += 1
         elif uid in here:
             ours, code = here[uid]
-            result = update_listener(target, ours, read_dossier(source, listener))
+            result = update_listener(target, ours, read_record(source, listener))
             if result == "unchanged":
                 outcome.unchanged += 1
             else:
                 (outcome.updated if result == "updated" else outcome.conflicting).append(code)
         else:
             code = _free_code(their_code, booth, taken)
-            dossier = read_dossier(source, listener)
+            record = read_record(source, listener)
             add_listener(
-                target, dossier, versions.get(version), code=code, source=origin or booth.name
+                target, record, versions.get(version), code=code, source=origin or booth.name
             )
             taken.add(code.casefold())
             outcome.added[their_code] = code

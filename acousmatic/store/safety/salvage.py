@@ -16,9 +16,9 @@ from acousmatic.store.safety.listener_record import (
     ALL_TABLES,
     ANSWER_TABLES,
     SITTING_TABLES,
-    Dossier,
+    ListenerRecord,
     add_listener,
-    read_dossier,
+    read_record,
     update_listener,
 )
 from acousmatic.store.selection import ask_again_about_imports
@@ -79,15 +79,15 @@ def _listeners(source: sqlite3.Connection, order: str) -> Iterator[tuple[int, st
 
 def _intact_record(
     source: sqlite3.Connection, listener: int
-) -> tuple[Dossier, Version | None] | None:
+) -> tuple[ListenerRecord, Version | None] | None:
     with suppress(*_UNREADABLE):
         if part_is_intact(source, listener, "answers"):
-            dossier = read_dossier(source, listener, _intact_tables(source, listener))
-            number = dossier.listener["version"]
+            record = read_record(source, listener, _intact_tables(source, listener))
+            number = record.listener["version"]
             if number is None:
-                return dossier, None
+                return record, None
             for version in versions_in(source, number):
-                return dossier, version
+                return record, version
     return None
 
 
@@ -104,16 +104,16 @@ def _intact_tables(source: sqlite3.Connection, listener: int) -> list[str]:
 
 
 def _take(
-    target: sqlite3.Connection, dossier: Dossier, version: Version | None, found: Salvage
+    target: sqlite3.Connection, record: ListenerRecord, version: Version | None, found: Salvage
 ) -> None:
-    uid, code = dossier.listener["uid"], dossier.listener["code"]
+    uid, code = record.listener["uid"], record.listener["code"]
     if known := target.execute("SELECT id FROM listeners WHERE uid = ?", (uid,)).fetchone():
-        result = update_listener(target, known[0], dossier)
+        result = update_listener(target, known[0], record)
     elif code.casefold() in codes_in_use(target):
         # An import that was corrected since the backup: taking both would count it twice.
         result = "conflicting"
     else:
-        add_listener(target, dossier, version)
+        add_listener(target, record, version)
         result = "updated"
         if version is None:
             ask_again_about_imports(target)
@@ -121,5 +121,5 @@ def _take(
         found.lost.append(code)
     elif result == "updated":
         found.rescued.append(code)
-        if len(dossier.tables) < len(ALL_TABLES):
+        if len(record.tables) < len(ALL_TABLES):
             found.incomplete.append(code)

@@ -10,12 +10,12 @@ from acousmatic.errors import UserError
 from acousmatic.results.plan_view import plan_parts, session_length
 from acousmatic.results.planning import REPLICATES, Forecast, Pace, Scenario, forecast
 from acousmatic.results.views.parts import Note
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.folder import Study
-from acousmatic.ui.analysis.work import giving_way
+from acousmatic.ui.analysis.work import at_low_priority
 from acousmatic.ui.fields import number_field
 from acousmatic.ui.jobs import Job, JobProgress
-from acousmatic.ui.views.cards import Desk
+from acousmatic.ui.views.cards import ViewContext
 from acousmatic.ui.views.page import Page
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling, tooltip
 from acousmatic.wording import counted
@@ -60,7 +60,7 @@ class PlannerDialog(QDialog):
             field.setToolTip(tooltip(advice))
             field.setAccessibleDescription(advice)
             self._form.addRow(title, field)
-        self.page = Page("Forecast", Desk(self))
+        self.page = Page("Forecast", ViewContext(self))
         self.page.show_parts(lambda: [Note(_INTRODUCTION)])
 
         scenario, origin = _expected_listeners(fit)
@@ -137,7 +137,7 @@ class PlannerDialog(QDialog):
             self._complain(str(error))
             return
         self._problem.clear()
-        job = Job(giving_way, forecast, scenario, self._whole("replicates"), process=True)
+        job = Job(at_low_priority, forecast, scenario, self._whole("replicates"), process=True)
         job.succeeded.connect(self._receive)
         job.failed.connect(self._complain)
         job.finished.connect(self._refresh)

@@ -7,7 +7,7 @@ from acousmatic.audio.clip import Clip
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.sounds import find_clip
 from acousmatic.ui.audition import AuditionButton
-from acousmatic.ui.newest import NewestJob
+from acousmatic.ui.jobs import NewestJob
 from acousmatic.ui.widgets import label, row
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
 from acousmatic.wording import quoted

@@ -20,9 +20,15 @@ from acousmatic.store.selection import (
     include_listener,
 )
 from acousmatic.ui.analysis.advanced import Choices
-from acousmatic.ui.analysis.work import Contents, Result, Source, giving_way, keep, read_contents
-from acousmatic.ui.jobs import Job
-from acousmatic.ui.newest import NewestJob
+from acousmatic.ui.analysis.work import (
+    Contents,
+    Result,
+    Source,
+    at_low_priority,
+    read_contents,
+    save_result,
+)
+from acousmatic.ui.jobs import Job, NewestJob
 from acousmatic.ui.workspace import Workspace
 
 _NOT_EXCLUDED = {
@@ -91,10 +97,12 @@ class AnalysisState(QObject):
         dataset, result = self.contents.dataset, self.contents.result
         data, settings = dataset.comparisons, replace(choices.settings, groups=groups or 1)
         if groups is None:
-            job = Job(giving_way, choose_and_fit, data, settings, choices.max_groups, process=True)
+            job = Job(
+                at_low_priority, choose_and_fit, data, settings, choices.max_groups, process=True
+            )
         else:
             earlier = result.analysis.selection if result and not self.contents.stale else None
-            job = Job(giving_way, fit_again, data, settings, earlier, process=True)
+            job = Job(at_low_priority, fit_again, data, settings, earlier, process=True)
         self._run(job, "Starting the analysis", partial(self._save, dataset, groups is None))
 
     def leave_out(self, code: str, reason: str) -> None:
@@ -161,7 +169,7 @@ class AnalysisState(QObject):
 
     def _save(self, dataset: Dataset, automatic: bool, analysis: Analysis) -> None:
         # Here and not in the child, which Cancel could kill in the middle of writing.
-        job = Job(keep, self._workspace.study, dataset, analysis)
+        job = Job(save_result, self._workspace.study, dataset, analysis)
         self._run(job, "Saving the fit", partial(self._receive_fit, automatic))
 
     def _receive_fit(self, automatic: bool, kept: tuple[Result, str]) -> None:

@@ -90,7 +90,7 @@ def read_contents(
     return contents
 
 
-def keep(
+def save_result(
     study: Study, dataset: Dataset, analysis: Analysis, progress: Progress
 ) -> tuple[Result, str]:
     """Save a fit. If that fails it can still be shown, and the text says so."""
@@ -103,7 +103,7 @@ def keep(
         return Result(analysis, None, dataset.fingerprint), warning
 
 
-def giving_way(function: Callable[..., Any], *args: Any, progress: Progress) -> Any:
+def at_low_priority(function: Callable[..., Any], *args: Any, progress: Progress) -> Any:
     """For a child process that fills every core: the window and the sound come first."""
     if hasattr(os, "nice"):
         os.nice(5)

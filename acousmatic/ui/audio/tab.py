@@ -15,7 +15,7 @@ from acousmatic.audio.clip import Clip
 from acousmatic.audio.limits import rig_warnings
 from acousmatic.audio.playback.preflight import Preflight, preflight
 from acousmatic.errors import UserError
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.ui.audio.device_panel import DevicePanel
 from acousmatic.ui.audio.rig_panel import RigPanel
 from acousmatic.ui.audio.settings import BoothSettings

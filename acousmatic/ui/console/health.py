@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.log import explain
-from acousmatic.stimuli.library import needs_rendering, render_stimuli
 from acousmatic.stimuli.manifest import load_manifest
+from acousmatic.stimuli.stimulus_set import needs_rendering, render_stimuli
 from acousmatic.store.database import DamagedDatabase
 from acousmatic.store.opening import open_database
 from acousmatic.study.folder import Study

@@ -8,7 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from acousmatic.ui import preferences

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from acousmatic.results.views.panels import Box, Boxes
 from acousmatic.ui.figures.canvas import Canvas, Hit, stroke
 from acousmatic.ui.figures.frame import Frame, Scale, counting
-from acousmatic.ui.figures.lettering import SMALL
+from acousmatic.ui.figures.text import SMALL
 from acousmatic.ui.theme import blend
 
 _HEIGHT = 220

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QGraphicsScene
 
 from acousmatic.results.views.panels import Names
-from acousmatic.ui.figures.lettering import BODY, SMALL, Face, Inscription, Lettering
+from acousmatic.ui.figures.text import BODY, SMALL, Face, PlacedText, TextItem
 from acousmatic.ui.theme import Colours, blend
 
 _ROW_HEIGHT = 22
@@ -30,7 +30,7 @@ def stroke(colour: str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.Solid
 class Canvas:
     def __init__(self, scene: QGraphicsScene, colours: Colours) -> None:
         self.scene, self.colours = scene, colours
-        self.lettering = Lettering()
+        self.lettering = TextItem()
         self.probes: list[Probe] = []  # later ones lie on top
         scene.addItem(self.lettering)
 
@@ -59,7 +59,7 @@ class Canvas:
                 )
             if line:
                 self.lettering.add(
-                    Inscription(line, face, colour or self.colours.text, box, upright)
+                    PlacedText(line, face, colour or self.colours.text, box, upright)
                 )
             whole = whole.united(box)
         return whole

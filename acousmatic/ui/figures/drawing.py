@@ -13,7 +13,7 @@ from acousmatic.results.views.parts import Figure
 from acousmatic.ui.figures import boxes, heat, intervals, plots
 from acousmatic.ui.figures.canvas import Canvas, Hit
 from acousmatic.ui.figures.legend import draw_legend
-from acousmatic.ui.figures.lettering import STRONG
+from acousmatic.ui.figures.text import STRONG
 from acousmatic.ui.theme import Colours
 from acousmatic.ui.widgets import tooltip
 

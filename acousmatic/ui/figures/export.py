@@ -14,7 +14,7 @@ from acousmatic import __version__
 from acousmatic.files.atomic import write_atomically
 from acousmatic.results.views.parts import Figure
 from acousmatic.ui.figures.drawing import Drawing
-from acousmatic.ui.figures.lettering import printable
+from acousmatic.ui.figures.text import printable
 from acousmatic.ui.theme import LIGHT
 
 # 175 mm, the width of a journal's page, on which the smallest lettering is 6.5 points.

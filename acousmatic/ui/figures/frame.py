@@ -11,7 +11,7 @@ from PySide6.QtGui import QPainter, QPen
 
 from acousmatic.results.views.panels import Axis, Reference, number_text
 from acousmatic.ui.figures.canvas import AXIS_TITLE, Canvas, Hit, stroke
-from acousmatic.ui.figures.lettering import BODY, SMALL
+from acousmatic.ui.figures.text import BODY, SMALL
 from acousmatic.ui.theme import blend
 from analysis.arrays import Array
 

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPainter
 from acousmatic.results.views.panels import Heat
 from acousmatic.ui.figures.canvas import Canvas, Hit, RowLabels
 from acousmatic.ui.figures.frame import Scale
-from acousmatic.ui.figures.lettering import BODY, SMALL, Face
+from acousmatic.ui.figures.text import BODY, SMALL, Face
 from analysis.arrays import Array
 
 _CELL_FACE = Face(10)

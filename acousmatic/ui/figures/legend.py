@@ -9,8 +9,8 @@ from acousmatic.results.views.panels import Boxes, Heat, Plot
 from acousmatic.results.views.parts import Figure
 from acousmatic.ui.figures.canvas import Canvas, stroke
 from acousmatic.ui.figures.heat import draw_colour_bar
-from acousmatic.ui.figures.lettering import BODY
 from acousmatic.ui.figures.plots import series_colour
+from acousmatic.ui.figures.text import BODY
 
 _Symbol = Literal["dot", "line", "dashes"]
 _SYMBOL_WIDTH = 22

@@ -3,7 +3,7 @@
 import heapq
 
 from acousmatic.results.views.parts import Table
-from acousmatic.ui.figures.lettering import Face
+from acousmatic.ui.figures.text import Face
 
 PADDING = 8  # the least, each side of a cell
 _MOST_SPARE = 24

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QStyle
 
-from acousmatic.ui.listener.lettering import Scale, breakable, reading_direction
+from acousmatic.ui.listener.fonts import FontScale, breakable, reading_direction
 from acousmatic.ui.theme import blend, colours
 from acousmatic.ui.widgets import literal
 
@@ -27,7 +27,7 @@ class Button(QAbstractButton):
     _padding = (1.3, 0.55)
 
     def __init__(
-        self, scale: Scale, caption: str, action: Callable[[], object], *, primary: bool = False
+        self, scale: FontScale, caption: str, action: Callable[[], object], *, primary: bool = False
     ) -> None:
         super().__init__()
         self._scale = scale
@@ -130,7 +130,7 @@ class OptionButton(Button):
     _padding = (2.2, 0.26)
 
     def __init__(
-        self, scale: Scale, caption: str, action: Callable[[], object], digit: int | None
+        self, scale: FontScale, caption: str, action: Callable[[], object], digit: int | None
     ) -> None:
         super().__init__(scale, caption, action)
         self._digit = digit
@@ -170,7 +170,7 @@ class SoundCard(Button):
 
     def __init__(
         self,
-        scale: Scale,
+        scale: FontScale,
         caption: str,
         playing: str,
         action: Callable[[], object] = lambda: None,

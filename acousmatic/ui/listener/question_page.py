@@ -11,19 +11,19 @@ from acousmatic.study.form import Form
 from acousmatic.study.questionnaire import Response
 from acousmatic.study.words import fill
 from acousmatic.ui.listener.buttons import ENTER_KEYS, OptionButton
-from acousmatic.ui.listener.conductor import Conductor
-from acousmatic.ui.listener.lettering import Scale, breakable
-from acousmatic.ui.listener.sheet import Sheet, digit_of
+from acousmatic.ui.listener.controller import SessionController
+from acousmatic.ui.listener.fonts import FontScale, breakable
+from acousmatic.ui.listener.page import PageWidget, digit_of
 
 _DIGIT_KEYS = 9
 _WHOLE_NUMBER = re.compile(r"-?\d+")
 
 
-class QuestionSheet(Sheet):
+class QuestionPage(PageWidget):
     width_ems = 42.0
 
-    def __init__(self, conductor: Conductor, scale: Scale, form: Form) -> None:
-        super().__init__(conductor, scale)
+    def __init__(self, controller: SessionController, scale: FontScale, form: Form) -> None:
+        super().__init__(controller, scale)
         words, question = self.words, form.question
         progress = fill(
             words.question_progress, number=form.number, total=len(form.questionnaire.questions)
@@ -119,11 +119,11 @@ class QuestionSheet(Sheet):
         self.controls += buttons
 
     def _add_buttons(self) -> None:
-        words, conductor, buttons = self.words, self.conductor, []
+        words, controller, buttons = self.words, self.controller, []
         if self.session.can_go_back:
-            buttons.append(self.button(words.back, self.settled(conductor.go_back)))
+            buttons.append(self.button(words.back, self.settled(controller.go_back)))
         if self._question.optional:
-            buttons.append(self.button(words.skip, self.settled(lambda: conductor.respond(None))))
+            buttons.append(self.button(words.skip, self.settled(lambda: controller.respond(None))))
         buttons.append(self.button(words.proceed, self._confirm, primary=True))
         self.add_row(*buttons, gap_ems=0.2)
 
@@ -151,7 +151,7 @@ class QuestionSheet(Sheet):
             limits = {"minimum": self._question.minimum, "maximum": self._question.maximum}
             objection = fill(self.words.answer_out_of_range, **limits)
         else:
-            objection = self.conductor.respond(response)
+            objection = self.controller.respond(response)
         if objection:
             self._objection.setText(breakable(objection))
             if isinstance(self._entry, QLineEdit):

@@ -10,20 +10,20 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from acousmatic.study.events import Page, Position
 from acousmatic.study.words import fill
 from acousmatic.ui.listener.buttons import Button, SoundCard
-from acousmatic.ui.listener.conductor import Conductor
-from acousmatic.ui.listener.lettering import Scale, breakable
-from acousmatic.ui.listener.sheet import Sheet, digit_of
+from acousmatic.ui.listener.controller import SessionController
+from acousmatic.ui.listener.fonts import FontScale, breakable
+from acousmatic.ui.listener.page import PageWidget, digit_of
 
 _CARDS_IN_A_ROW = 4
 _POSITIONS: tuple[Position, ...] = ("first", "second")
 
 
-class _SoundSheet(Sheet):
+class _SoundPage(PageWidget):
     width_ems = 44.0
 
-    def __init__(self, conductor: Conductor, scale: Scale) -> None:
-        super().__init__(conductor, scale)
-        self._play = Button(scale, "", conductor.play)
+    def __init__(self, controller: SessionController, scale: FontScale) -> None:
+        super().__init__(controller, scale)
+        self._play = Button(scale, "", controller.play)
         self._fault = scale.label(self.words.fault, role="warning")
         self._was_playing = False
 
@@ -43,7 +43,7 @@ class _SoundSheet(Sheet):
         if session.fault is not None:
             self._play.set_caption(self.words.listen_again)
         for index, card in enumerate(self.cards):
-            card.light(index == self.conductor.sounding)
+            card.light(index == self.controller.sounding)
         if self._was_playing and not session.is_playing:
             (self._play if self._play.primary else self._after_hearing()).setFocus()
         self._was_playing = session.is_playing
@@ -67,11 +67,11 @@ class _SoundSheet(Sheet):
             self.add(line, 0.5 if start else 1.4)
 
 
-class ListeningSheet(_SoundSheet):
+class ListeningPage(_SoundPage):
     """The level check or the training: hear it all, as often as wanted, then go on."""
 
-    def __init__(self, conductor: Conductor, scale: Scale) -> None:
-        super().__init__(conductor, scale)
+    def __init__(self, controller: SessionController, scale: FontScale) -> None:
+        super().__init__(controller, scale)
         words = self.words
         if self.session.page is Page.LEVEL_CHECK:
             title, text, names = words.level_title, words.level, [words.level_sound]
@@ -86,7 +86,7 @@ class ListeningSheet(_SoundSheet):
         self._add_cards([SoundCard(scale, name, words.playing) for name in names], 10)
         self.add(self._fault, 0.7)
         self.controls.append(self._play)
-        self._onward = self.button(onward, conductor.proceed, primary=True)
+        self._onward = self.button(onward, controller.proceed, primary=True)
         self.add_row(self._play, self._onward, gap_ems=0.7)
 
     def _show_state(self) -> None:
@@ -97,11 +97,11 @@ class ListeningSheet(_SoundSheet):
         return self._onward
 
 
-class TrialSheet(_SoundSheet):
+class TrialPage(_SoundPage):
     """When the choice opens, neither sound has the focus, so neither is the easier to choose."""
 
-    def __init__(self, conductor: Conductor, scale: Scale) -> None:
-        super().__init__(conductor, scale)
+    def __init__(self, controller: SessionController, scale: FontScale) -> None:
+        super().__init__(controller, scale)
         words, session = self.words, self.session
         self.caption = fill(
             words.trial_progress, number=session.trial_number, total=len(session.plan)
@@ -110,7 +110,7 @@ class TrialSheet(_SoundSheet):
         self._status = scale.label()
         self.add_title(words.question, 1.45)
         cards = [
-            SoundCard(scale, name, words.playing, partial(conductor.choose, position), digit)
+            SoundCard(scale, name, words.playing, partial(controller.choose, position), digit)
             for digit, name, position in zip(
                 (1, 2), (words.first, words.second), _POSITIONS, strict=True
             )

@@ -2,29 +2,29 @@
 
 from acousmatic.study.events import Page
 from acousmatic.study.words import fill
-from acousmatic.ui.listener.conductor import Conductor
-from acousmatic.ui.listener.lettering import Scale
-from acousmatic.ui.listener.sheet import Sheet
+from acousmatic.ui.listener.controller import SessionController
+from acousmatic.ui.listener.fonts import FontScale
+from acousmatic.ui.listener.page import PageWidget
 
 
-class ConsentSheet(Sheet):
+class ConsentPage(PageWidget):
     """Neither button has the focus, so that no stray key gives or refuses consent."""
 
-    def __init__(self, conductor: Conductor, scale: Scale) -> None:
-        super().__init__(conductor, scale)
+    def __init__(self, controller: SessionController, scale: FontScale) -> None:
+        super().__init__(controller, scale)
         self.add_title(self.words.consent_title)
         self.add_text(self.words.consent)
         self.add_row(
-            self.button(self.words.agree, self.settled(lambda: conductor.consent(True))),
-            self.button(self.words.decline, self.settled(lambda: conductor.consent(False))),
+            self.button(self.words.agree, self.settled(lambda: controller.consent(True))),
+            self.button(self.words.decline, self.settled(lambda: controller.consent(False))),
         )
 
 
-class ReadingSheet(Sheet):
+class ReadingPage(PageWidget):
     """The instructions or a break."""
 
-    def __init__(self, conductor: Conductor, scale: Scale) -> None:
-        super().__init__(conductor, scale)
+    def __init__(self, controller: SessionController, scale: FontScale) -> None:
+        super().__init__(controller, scale)
         words, session = self.words, self.session
         title, text = {
             Page.INSTRUCTIONS: (words.instructions_title, words.instructions),
@@ -32,26 +32,26 @@ class ReadingSheet(Sheet):
         }[session.page]
         self.add_title(title)
         self.add_text(fill(text, number=session.answered, total=len(session.plan)))
-        self.add_row(self.button(words.proceed, self.settled(conductor.proceed), primary=True))
+        self.add_row(self.button(words.proceed, self.settled(controller.proceed), primary=True))
 
     def begin(self) -> None:
         self.controls[0].setFocus()
 
 
-class LastSheet(Sheet):
-    def __init__(self, conductor: Conductor, scale: Scale) -> None:
-        super().__init__(conductor, scale)
+class LastPage(PageWidget):
+    def __init__(self, controller: SessionController, scale: FontScale) -> None:
+        super().__init__(controller, scale)
         words, finished = self.words, self.session.page is Page.THANKS
         self.hint = ""
         self.add_title(words.thanks_title if finished else words.declined_title)
         self.add_text(fill(words.thanks if finished else words.declined, code=self.session.code))
 
 
-class NotSavedSheet(Sheet):
+class NotSavedPage(PageWidget):
     """The cause names the study's folder, so it is kept for the researcher."""
 
-    def __init__(self, conductor: Conductor, scale: Scale) -> None:
-        super().__init__(conductor, scale)
+    def __init__(self, controller: SessionController, scale: FontScale) -> None:
+        super().__init__(controller, scale)
         self._again = scale.label(role="error")
         self.add_title(self.words.not_saved, 1.4)
         self.add_row(self.button(self.words.retry, self.settled(self._retry), primary=True))
@@ -61,6 +61,6 @@ class NotSavedSheet(Sheet):
         self.controls[0].setFocus()
 
     def _retry(self) -> None:
-        self.conductor.retry()
+        self.controller.retry()
         if self.session.save_error:
             self._again.setText(self.words.still_not_saved)

@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QVBoxLayout, Q
 
 from acousmatic.study.events import Page
 from acousmatic.study.words import fill
-from acousmatic.ui.listener.conductor import Conductor
+from acousmatic.ui.listener.controller import SessionController
+from acousmatic.ui.listener.fonts import FontScale, breakable, reading_direction
 from acousmatic.ui.listener.held_keys import HeldKeyFilter
-from acousmatic.ui.listener.lettering import Scale, breakable, reading_direction
-from acousmatic.ui.listener.question_page import QuestionSheet
-from acousmatic.ui.listener.sheet import Sheet
-from acousmatic.ui.listener.sound_pages import ListeningSheet, TrialSheet
-from acousmatic.ui.listener.text_pages import ConsentSheet, LastSheet, NotSavedSheet, ReadingSheet
+from acousmatic.ui.listener.page import PageWidget
+from acousmatic.ui.listener.question_page import QuestionPage
+from acousmatic.ui.listener.sound_pages import ListeningPage, TrialPage
+from acousmatic.ui.listener.text_pages import ConsentPage, LastPage, NotSavedPage, ReadingPage
 from acousmatic.ui.widgets import button, disable_because, label, row, scrolling
 
 LEAVE_KEYS = "Ctrl+Shift+L"
@@ -20,15 +20,15 @@ LOUDER_KEYS = "Ctrl+Shift+Up"
 QUIETER_KEYS = "Ctrl+Shift+Down"
 
 _BANNER_PIXELS = 56
-_SHEETS: dict[Page, type[Sheet]] = {
-    Page.CONSENT: ConsentSheet,
-    Page.INSTRUCTIONS: ReadingSheet,
-    Page.LEVEL_CHECK: ListeningSheet,
-    Page.TRAINING: ListeningSheet,
-    Page.TRIAL: TrialSheet,
-    Page.BREAK: ReadingSheet,
-    Page.THANKS: LastSheet,
-    Page.DECLINED: LastSheet,
+_PAGE_WIDGETS: dict[Page, type[PageWidget]] = {
+    Page.CONSENT: ConsentPage,
+    Page.INSTRUCTIONS: ReadingPage,
+    Page.LEVEL_CHECK: ListeningPage,
+    Page.TRAINING: ListeningPage,
+    Page.TRIAL: TrialPage,
+    Page.BREAK: ReadingPage,
+    Page.THANKS: LastPage,
+    Page.DECLINED: LastPage,
 }
 
 
@@ -43,12 +43,12 @@ class ListenerWindow(QWidget):
     leave_requested = Signal()
     level_requested = Signal(int)  # 1 for louder, -1 for quieter
 
-    def __init__(self, conductor: Conductor, screen: QScreen) -> None:
+    def __init__(self, controller: SessionController, screen: QScreen) -> None:
         super().__init__()
-        self._conductor = conductor
-        self._session = session = conductor.session
+        self._controller = controller
+        self._session = session = controller.session
         banner = QSize(0, _BANNER_PIXELS if session.is_rehearsal else 0)
-        self._scale = scale = Scale.for_screen(screen.size() - banner)
+        self._scale = scale = FontScale.for_screen(screen.size() - banner)
         self._dismissed = False
         self._held_keys = HeldKeyFilter(self)
         self._level_db: float | None = None
@@ -62,7 +62,7 @@ class ListenerWindow(QWidget):
         self._caption = scale.label(ems=0.85, role="muted")
         self._hint = scale.label(ems=0.72, role="muted")
         self._area = scrolling(QWidget())
-        self._skip = button("Skip to the next part", conductor.skip_sounds)
+        self._skip = button("Skip to the next part", controller.skip_sounds)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(scale(0.5), scale(0.5), scale(0.5), scale(0.7))
         layout.setSpacing(scale(0.35))
@@ -78,9 +78,9 @@ class ListenerWindow(QWidget):
             shortcut = QShortcut(QKeySequence(chord), self, autoRepeat=False)
             shortcut.activated.connect(lambda step=step: self.level_requested.emit(step))
         self._place = self._current_place()
-        self.sheet = self._turn_page()
+        self.page_widget = self._turn_page()
         self._redraw()
-        conductor.changed.connect(self._redraw)
+        controller.changed.connect(self._redraw)
         self._area.verticalScrollBar().rangeChanged.connect(self._show_hints)
         application = QApplication.instance()
         assert isinstance(application, QApplication)
@@ -94,7 +94,7 @@ class ListenerWindow(QWidget):
 
     def dismiss(self) -> None:
         self._dismissed = True
-        self._conductor.changed.disconnect(self._redraw)
+        self._controller.changed.disconnect(self._redraw)
         self.close()
         self.deleteLater()
 
@@ -129,42 +129,42 @@ class ListenerWindow(QWidget):
         question = form and (form.name, form.position)
         return session.save_error is not None, session.page, session.answered, question
 
-    def _turn_page(self) -> Sheet:
+    def _turn_page(self) -> PageWidget:
         session = self._session
-        sheet: Sheet
+        page_widget: PageWidget
         if session.save_error:
-            sheet = NotSavedSheet(self._conductor, self._scale)
+            page_widget = NotSavedPage(self._controller, self._scale)
         elif session.form:
-            sheet = QuestionSheet(self._conductor, self._scale, session.form)
+            page_widget = QuestionPage(self._controller, self._scale, session.form)
         else:
-            sheet = _SHEETS[session.page](self._conductor, self._scale)
+            page_widget = _PAGE_WIDGETS[session.page](self._controller, self._scale)
         # The old page may be in the middle of the very click that ends it.
         self.setFocus()
         self._area.takeWidget().deleteLater()
-        self._area.setWidget(sheet)
-        sheet.show()
-        sheet.begin()
-        return sheet
+        self._area.setWidget(page_widget)
+        page_widget.show()
+        page_widget.begin()
+        return page_widget
 
     def _redraw(self) -> None:
         session, form = self._session, self._session.form
         if (place := self._current_place()) != self._place:
             self._place = place
-            self.sheet = self._turn_page()
-        self.sheet.refresh()
-        if self._conductor.sounding is not None:
-            self._area.ensureWidgetVisible(self.sheet.cards[self._conductor.sounding])
-        self._caption.setText(breakable(self.sheet.caption))
-        self._progress.setAccessibleName(self.sheet.caption)
-        self._progress.setVisible(bool(self.sheet.caption))
+            self.page_widget = self._turn_page()
+        self.page_widget.refresh()
+        if self._controller.sounding is not None:
+            self._area.ensureWidgetVisible(self.page_widget.cards[self._controller.sounding])
+        self._caption.setText(breakable(self.page_widget.caption))
+        self._progress.setAccessibleName(self.page_widget.caption)
+        self._progress.setVisible(bool(self.page_widget.caption))
         self._progress.setMaximum(len(form.questionnaire.questions) if form else len(session.plan))
         self._progress.setValue(form.number - 1 if form else session.answered)
-        disable_because(self._skip, None if self._conductor.can_skip else "No sounds play here.")
+        disable_because(self._skip, None if self._controller.can_skip else "No sounds play here.")
         self._show_hints()
 
     def _show_hints(self) -> None:
         session, words = self._session, self._session.words
-        hints = [self.sheet.hint]
+        hints = [self.page_widget.hint]
         if self._area.verticalScrollBar().maximum():
             hints.insert(0, words.scroll_keys)
         if session.is_over or session.fault or session.save_error:
@@ -176,5 +176,5 @@ class ListenerWindow(QWidget):
 
     def _reveal(self, old: QWidget | None, new: QWidget | None) -> None:
         """Scroll to where the listener has moved the focus, but open a new page at its top."""
-        if new in self.sheet.controls and old is not None and old is not self:
+        if new in self.page_widget.controls and old is not None and old is not self:
             self._area.ensureWidgetVisible(new)

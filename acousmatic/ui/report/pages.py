@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF
 from PySide6.QtGui import QColor, QPainter, QPdfWriter, QPen
 
 from acousmatic.ui.figures.export import PRINT_WIDTH
-from acousmatic.ui.figures.lettering import SMALL, STRONG, Face, draw_line
+from acousmatic.ui.figures.text import SMALL, STRONG, Face, draw_line
 from acousmatic.ui.report.document import Document
 from acousmatic.ui.theme import LIGHT
 

@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QPageSize, QPainter
 
 from acousmatic.results.views.parts import Figure, Note, Part, Table
 from acousmatic.ui.figures.export import contents, memory_file, pdf_writer, printed
-from acousmatic.ui.figures.lettering import BODY, STRONG, Face
 from acousmatic.ui.figures.table_layout import PADDING, TableLayout
+from acousmatic.ui.figures.text import BODY, STRONG, Face
 from acousmatic.ui.report.document import Command, Document, Section
 from acousmatic.ui.report.pages import Pages, leading
 from acousmatic.ui.theme import LIGHT, blend

@@ -13,7 +13,7 @@ from acousmatic.audio.playback.portaudio import choose_device
 from acousmatic.audio.playback.preflight import preflight
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import UserError
-from acousmatic.stimuli.library import needs_rendering, render_stimuli
+from acousmatic.stimuli.stimulus_set import needs_rendering, render_stimuli
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_sittings
@@ -29,10 +29,10 @@ _device_in_use = threading.Lock()
 @dataclass
 class Readiness:
     problems: list[str] = field(default_factory=list)
-    mend_in: str | None = None
+    fix_in_tab: str | None = None
     """The title of the tab in which the problems are mended, if one is."""
     warnings: list[str] = field(default_factory=list)
-    news: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
     """What the researcher must agree to: changes, and warnings that she has not met before."""
     booth: Booth = field(default_factory=Booth)
     clips: tuple[Clip, ...] = ()
@@ -61,47 +61,47 @@ def check_readiness(
         remaking = resuming is None and _sounds_are_stale(study, ready)
         with take_run_lock(study) if remaking or audible else nullcontext():
             if remaking:
-                ready.mend_in = "Stimuli"
+                ready.fix_in_tab = "Stimuli"
                 render_stimuli(study.folder, progress)
                 ready.rendered = True
             _find_sounds(study, resuming, ready)
             if audible:
                 _check_audio(study, ready, progress)
         if not rehearsal and not ready.problems:
-            ready.mend_in = None
-            ready.news = _news(study, resuming, ready)
+            ready.fix_in_tab = None
+            ready.notices = _notices(study, resuming, ready)
     except UserError as error:
         ready.problems.append(str(error))
     return ready
 
 
 def _sounds_are_stale(study: Study, ready: Readiness) -> bool:
-    ready.mend_in = "Stimuli"
+    ready.fix_in_tab = "Stimuli"
     stale = needs_rendering(study.folder)
-    ready.mend_in = None
+    ready.fix_in_tab = None
     return stale
 
 
 def _find_sounds(study: Study, resuming: str | None, ready: Readiness) -> None:
     if resuming is None:
-        ready.mend_in = "Study"
+        ready.fix_in_tab = "Study"
         for name in study.load_protocol().questionnaires:
             study.load_questionnaire(name)
-        ready.mend_in = "Stimuli"
+        ready.fix_in_tab = "Stimuli"
     ready.clips = clips_for(study, resuming)
 
 
 def _check_audio(study: Study, ready: Readiness, progress: Progress) -> None:
-    ready.mend_in = "Audio"
+    ready.fix_in_tab = "Audio"
     ready.booth = load_booth(study.folder)
     with _device_in_use:
         found = preflight(ready.booth, ready.clips, progress)
     ready.problems, ready.warnings, ready.record = found.problems, found.warnings, found.record
     if found.output and not any("Audio tab" in problem for problem in found.problems):
-        ready.mend_in = "Stimuli"
+        ready.fix_in_tab = "Stimuli"
 
 
-def _news(study: Study, resuming: str | None, ready: Readiness) -> list[str]:
+def _notices(study: Study, resuming: str | None, ready: Readiness) -> list[str]:
     database = open_database(study)
     sittings = [each for each in read_sittings(database) if resuming in (None, each.listener)]
     before = max(sittings, key=lambda each: each.started_at).audio if sittings else {}

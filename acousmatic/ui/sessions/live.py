@@ -56,7 +56,7 @@ class LivePanel(QGroupBox):
 
     def _refresh(self) -> None:
         run, session = self._run, self._run.session
-        self._place.setText(_place(session, run.conductor.sounding))
+        self._place.setText(_place(session, run.controller.sounding))
         self._bar.setValue(session.answered)
         self._level.setText(f"Level {run.level.booth.level_db:g} dB" if run.level else "No sound")
         for direction, step in self._steps.items():
@@ -80,7 +80,7 @@ class LivePanel(QGroupBox):
         self._run.window.present()
 
     def _retry_saving(self) -> None:
-        self._run.conductor.retry()
+        self._run.controller.retry()
         if not self._run.session.save_error:
             self._run.window.present()
 

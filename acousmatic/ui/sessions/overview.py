@@ -8,7 +8,7 @@ from acousmatic.audio.booth import load_booth
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import UserError
 from acousmatic.results.sign_test import sign_test
-from acousmatic.stimuli.library import load_stimuli
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.database import Database
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import Listener, Status, read_listeners

@@ -9,7 +9,7 @@ from acousmatic.study.events import Page
 from acousmatic.study.session import ListeningSession
 from acousmatic.ui.dialogs import choose
 from acousmatic.ui.jobs import Job
-from acousmatic.ui.listener.conductor import Conductor
+from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.window import ListenerWindow
 from acousmatic.ui.playback import Playback
 from acousmatic.ui.sessions.checks import Readiness
@@ -44,10 +44,10 @@ class Run(QObject):
 
         self._playback.open(ready.booth)
         self._playback.prepare(ready.clips)
-        self.conductor = Conductor(session, self._playback)
-        self.window = ListenerWindow(self.conductor, screen)
-        self.conductor.changed.connect(self._follow)
-        self.conductor.accepting_level.connect(self._store_level)
+        self.controller = SessionController(session, self._playback)
+        self.window = ListenerWindow(self.controller, screen)
+        self.controller.changed.connect(self._follow)
+        self.controller.accepting_level.connect(self._store_level)
         self.window.leave_requested.connect(lambda: self.leave(self.window))
         self.window.level_requested.connect(self.change_level)
         if self.level:
@@ -78,7 +78,7 @@ class Run(QObject):
             if answer == _ABANDON:
                 break
             if answer == _RETRY:
-                self.conductor.retry()
+                self.controller.retry()
             if answer is None or not self.session.save_error:
                 return
         self._dismiss()
@@ -93,7 +93,7 @@ class Run(QObject):
             return
         self._leaving = True
         self.open_fault = self.session.fault
-        self.conductor.close()
+        self.controller.close()
         self.window.dismiss()
         self._playback.release()
         self._close_session()

@@ -110,11 +110,11 @@ class SessionsTab(QWidget):
             self._looking.failed.connect(lambda why: self._show_problems([why], "Audio", "warning"))
             self._looking.start()
 
-    def _show_problems(self, problems: Sequence[str], mend_in: str | None, tone: Tone) -> None:
-        self._mend_in = mend_in or ""
-        self._mend.setText(f"Open the {mend_in} tab")
+    def _show_problems(self, problems: Sequence[str], fix_in_tab: str | None, tone: Tone) -> None:
+        self._mend_in = fix_in_tab or ""
+        self._mend.setText(f"Open the {fix_in_tab} tab")
         self._mend.setAccessibleName(self._mend.text())
-        self._mend.setVisible(mend_in is not None)
+        self._mend.setVisible(fix_in_tab is not None)
         self._problems.say(_listed(problems), tone)
 
     def _start_listener(self) -> None:
@@ -158,15 +158,17 @@ class SessionsTab(QWidget):
         if ready.rendered:
             workspace.stimuli_changed.emit()
         if ready.problems:
-            self._show_problems(ready.problems, ready.mend_in, "error")
+            self._show_problems(ready.problems, ready.fix_in_tab, "error")
             return None
         if ready.warnings:
             self._show_problems(ready.warnings, None, "warning")
         if workspace.unsaved_pages and not resuming:
             pages = ", ".join(sorted(workspace.unsaved_pages))
-            ready.news.insert(0, _UNSAVED.format(pages=pages))
+            ready.notices.insert(0, _UNSAVED.format(pages=pages))
         verb = "Resume" if resuming else "Start"
-        if ready.news and not confirm(self, "Before you begin", _listed(ready.news, "\n\n"), verb):
+        if ready.notices and not confirm(
+            self, "Before you begin", _listed(ready.notices, "\n\n"), verb
+        ):
             return None
         return ready
 

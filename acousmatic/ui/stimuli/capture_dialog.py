@@ -22,8 +22,7 @@ from acousmatic.sonify.settings import Mapping
 from acousmatic.sonify.transforms import surround
 from acousmatic.ui.dialogs import finish_dialog
 from acousmatic.ui.fields import choice_field, choose_value, number_field, show_lowest_as
-from acousmatic.ui.jobs import Job, run_with_progress
-from acousmatic.ui.newest import NewestJob
+from acousmatic.ui.jobs import Job, NewestJob, run_with_progress
 from acousmatic.ui.stimuli.plots import PathPlot
 from acousmatic.ui.stimuli.track_plot import TrackPlot
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row

@@ -19,7 +19,7 @@ TITLE = "Making the sounds"
 def change_sounds(
     parent: QWidget, workspace: Workspace, change: Callable[..., None], *args: Any
 ) -> bool:
-    """Run one of the stimulus library's changes behind a progress bar. True if it was made."""
+    """Run a change of the study's sounds behind a progress bar. True if it was made."""
     heard = _heard_hashes(workspace.study)
     if heard and not confirm(
         parent,

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 from acousmatic.audio.booth import load_booth
 from acousmatic.audio.export import export_binaural, export_speaker_feeds
 from acousmatic.errors import UserError
-from acousmatic.stimuli.library import Stimulus
 from acousmatic.stimuli.recipe import stimuli_folder
+from acousmatic.stimuli.stimulus_set import Stimulus
 from acousmatic.ui.dialogs import ask_where_to_save, choose
 from acousmatic.ui.jobs import Job, run_with_progress
 

@@ -16,12 +16,12 @@ from PySide6.QtWidgets import (
 from acousmatic.audio.checks import ClipCheck
 from acousmatic.audio.clip import CHANNEL_COUNTS, FORMAT_NAMES, SUFFIXES, ClipInfo
 from acousmatic.errors import UserError
-from acousmatic.stimuli.candidates import Candidate, as_sound_files, describe_file, examine
-from acousmatic.stimuli.library import use_own_files
+from acousmatic.stimuli.pending_files import PendingFile, as_sound_files, describe_file, examine
 from acousmatic.stimuli.recipe import FEWEST_SOUNDS, MOST_SOUNDS, load_recipe, stimuli_folder
+from acousmatic.stimuli.stimulus_set import use_own_files
 from acousmatic.ui.dialogs import ask_for_files, file_filter, finish_dialog
 from acousmatic.ui.fields import choice_field, choose_value
-from acousmatic.ui.newest import NewestJob
+from acousmatic.ui.jobs import NewestJob
 from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.widgets import Notice, TextTable, button, disable_because, label, row
 from acousmatic.ui.workspace import Workspace
@@ -37,8 +37,8 @@ class OwnFilesDialog(QDialog):
         listed, folder = load_recipe(workspace.folder).files, stimuli_folder(workspace.folder)
         super().__init__(parent)
         self._workspace = workspace
-        self._candidates = [
-            Candidate(folder / sound.file, sound.name, training, sound.format)
+        self._pending_files = [
+            PendingFile(folder / sound.file, sound.name, training, sound.format)
             for training, sounds in (
                 [(False, listed.test), (True, listed.training)] if listed else []
             )
@@ -98,31 +98,33 @@ class OwnFilesDialog(QDialog):
 
     def _add_files(self) -> None:
         chosen = ask_for_files(self, "Add sound files", SOUND_FILES)
-        known = {each.path for each in self._candidates}
+        known = {each.path for each in self._pending_files}
         paths = sorted(set(chosen) - known, key=lambda path: natural_key(path.name))
         if paths:
-            first = len(self._candidates)
-            self._candidates += [Candidate(path, " ".join(path.stem.split())) for path in paths]
+            first = len(self._pending_files)
+            self._pending_files += [
+                PendingFile(path, " ".join(path.stem.split())) for path in paths
+            ]
             self._check_new()
-            self._show_list(list(range(first, len(self._candidates))))
+            self._show_list(list(range(first, len(self._pending_files))))
             self._show_selection()
             self._format.setFocus()
 
     def _remove_selected(self) -> None:
         for index in reversed(self._selected()):
-            del self._candidates[index]
-        self._show_list([n for n, each in enumerate(self._candidates) if each.format is None])
+            del self._pending_files[index]
+        self._show_list([n for n, each in enumerate(self._pending_files) if each.format is None])
         self._show_selection()
 
     def _check_new(self) -> None:
-        if unchecked := [each.path for each in self._candidates if each.check is None]:
+        if unchecked := [each.path for each in self._pending_files if each.check is None]:
             self._checker.run(examine, unchecked)
 
     def _checked(self, found: dict[Path, tuple[ClipCheck, ClipInfo | None]]) -> None:
-        for each in self._candidates:
+        for each in self._pending_files:
             each.check, each.info = found.get(each.path, (each.check, each.info))
         # New files start selected, and Remove must not take the good ones with a faulty one.
-        faulty = [n for n, each in enumerate(self._candidates) if each.check and not each.info]
+        faulty = [n for n, each in enumerate(self._pending_files) if each.check and not each.info]
         self._show_list(faulty or self._selected())
         if faulty:
             self._show_selection()
@@ -130,12 +132,12 @@ class OwnFilesDialog(QDialog):
     def _declare_format(self) -> None:
         """In a mixed selection, Mono and then Stereo each go to the files that they can fit."""
         declared, selected = self._format.currentData(), self._selected()
-        infos = {index: self._candidates[index].info for index in selected}
+        infos = {index: self._pending_files[index].info for index in selected}
         unfit = {
             n for n, info in infos.items() if info and info.channels not in CHANNEL_COUNTS[declared]
         }
         for index in set(selected) - unfit or unfit:
-            self._candidates[index].format = declared
+            self._pending_files[index].format = declared
         self._show_list(selected)
 
     def _rename(self, text: str) -> None:
@@ -144,14 +146,14 @@ class OwnFilesDialog(QDialog):
     def _change_selected(self, **changes: Any) -> None:
         selected = self._selected()
         for index in selected:
-            self._candidates[index] = replace(self._candidates[index], **changes)
+            self._pending_files[index] = replace(self._pending_files[index], **changes)
         self._show_list(selected)
 
     def _show_list(self, selected: list[int]) -> None:
         """Draw the table again, leaving the editors, and any typing in them, alone."""
         scrolled = self._table.verticalScrollBar().value()
         with QSignalBlocker(self._table):
-            self._table.set_rows(map(_cells, self._candidates))
+            self._table.set_rows(map(_cells, self._pending_files))
             model, selection = self._table.model(), QItemSelection()
             for index in selected:
                 selection.select(model.index(index, 0), model.index(index, model.columnCount() - 1))
@@ -163,7 +165,7 @@ class OwnFilesDialog(QDialog):
         self._show_verdict()
 
     def _show_selection(self) -> None:
-        chosen = [self._candidates[index] for index in self._selected()]
+        chosen = [self._pending_files[index] for index in self._selected()]
         self._name.setText(chosen[0].name if len(chosen) == 1 else "")
         disable_because(self._name, None if len(chosen) == 1 else "Select one sound to rename it.")
         for field, values in (
@@ -178,26 +180,28 @@ class OwnFilesDialog(QDialog):
     def _show_verdict(self) -> None:
         why_not = None
         try:
-            test, training = as_sound_files(self._candidates)
+            test, training = as_sound_files(self._pending_files)
         except UserError as error:
-            why_not = str(error) if self._candidates else "Add your sound files to begin."
-            self._verdict.say(why_not, "warning" if self._candidates else "info")
+            why_not = str(error) if self._pending_files else "Add your sound files to begin."
+            self._verdict.say(why_not, "warning" if self._pending_files else "info")
         else:
-            warnings = [w for each in self._candidates if each.check for w in each.check.warnings]
+            warnings = [
+                w for each in self._pending_files if each.check for w in each.check.warnings
+            ]
             counts = f"{len(test)} test sounds and {len(training)} for training."
             self._verdict.say(" ".join([counts, *warnings[:3]]), "warning" if warnings else "good")
-            if any(each.check is None for each in self._candidates):
+            if any(each.check is None for each in self._pending_files):
                 why_not = "The files are being checked."
                 self._verdict.say(why_not)
         disable_because(self._take, why_not)
 
     def _take_sounds(self) -> None:
-        sounds = as_sound_files(self._candidates)
+        sounds = as_sound_files(self._pending_files)
         if change_sounds(self, self._workspace, use_own_files, *sounds, self._match.isChecked()):
             self.accept()
 
 
-def _cells(each: Candidate) -> list[str]:
+def _cells(each: PendingFile) -> list[str]:
     return [
         each.name,
         _USES["training" if each.training else "test"],

@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainterPath, QTransform
 
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.sonify.motion import Motion
-from acousmatic.stimuli.portrait import LOWEST_HZ, Portrait
+from acousmatic.stimuli.preview import LOWEST_HZ, Preview
 from acousmatic.ui.theme import blend, colours
 
 _SPECTROGRAM_RANGE_DB = 70
@@ -165,8 +165,8 @@ class SpectrogramPlot(TimePlot):
         self.plotItem.getAxis("left").setTicks([[(np.log10(hz), s) for hz, s in ticks.items()]])
         self.recolour()
 
-    def show_portrait(self, portrait: Portrait) -> None:
-        low, high = np.log10([LOWEST_HZ, portrait.highest_hz])
-        self.image.setImage(portrait.spectrogram, levels=(-_SPECTROGRAM_RANGE_DB, 0))
-        self.image.setRect(QRectF(0, low, portrait.info.seconds, high - low))
+    def show_portrait(self, preview: Preview) -> None:
+        low, high = np.log10([LOWEST_HZ, preview.highest_hz])
+        self.image.setImage(preview.spectrogram, levels=(-_SPECTROGRAM_RANGE_DB, 0))
+        self.image.setRect(QRectF(0, low, preview.info.seconds, high - low))
         self.plotItem.setYRange(low, high, padding=0)

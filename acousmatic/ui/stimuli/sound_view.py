@@ -5,7 +5,7 @@ from operator import attrgetter
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
-from acousmatic.stimuli.portrait import Portrait
+from acousmatic.stimuli.preview import Preview
 from acousmatic.ui.stimuli.plots import CurvePlot, PathPlot, SpectrogramPlot
 from acousmatic.ui.widgets import label
 
@@ -19,7 +19,7 @@ _CURVES = {
 class SoundView(QStackedWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.portrait: Portrait | None = None
+        self.preview: Preview | None = None
         self._paths = (PathPlot("above"), PathPlot("behind"))
         self._curves = {title: CurvePlot(title) for title in _CURVES}
         self._spectrogram = SpectrogramPlot()
@@ -50,13 +50,13 @@ class SoundView(QStackedWidget):
 
     def say(self, sentence: str) -> None:
         """Show a sentence in place of the plots."""
-        self.portrait = None
+        self.preview = None
         self._sentence.setText(sentence)
         self.setCurrentWidget(self._sentence)
 
-    def show_portrait(self, portrait: Portrait) -> None:
-        self.portrait = portrait
-        score, untreated = portrait.score, portrait.untreated
+    def show_portrait(self, preview: Preview) -> None:
+        self.preview = preview
+        score, untreated = preview.score, preview.untreated
         scored: list[QWidget] = [self._space, *self._curves.values(), self._key]
         for part in scored:
             part.setVisible(score is not None)
@@ -70,9 +70,9 @@ class SoundView(QStackedWidget):
             "The head is the listener and the dot is the sound."
             + (" Grey lines show the same motion with nothing taken away." if untreated else "")
         )
-        self._spectrogram.show_portrait(portrait)
+        self._spectrogram.show_portrait(preview)
         for plot in (*self._curves.values(), self._spectrogram):
-            plot.plotItem.setXRange(0, portrait.info.seconds, padding=0)
+            plot.plotItem.setXRange(0, preview.info.seconds, padding=0)
         self.setCurrentWidget(self._plots)
 
     def show_moment(self, seconds: float | None) -> None:

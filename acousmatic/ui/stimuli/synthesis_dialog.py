@@ -19,8 +19,7 @@ from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
 from acousmatic.sonify import settings
 from acousmatic.sonify.capture.excerpt import write_motion
-from acousmatic.stimuli.library import use_synthesis
-from acousmatic.stimuli.portrait import Portrait, preview
+from acousmatic.stimuli.preview import Preview, preview_synthesis
 from acousmatic.stimuli.recipe import (
     Synthesis,
     default_recipe,
@@ -28,11 +27,12 @@ from acousmatic.stimuli.recipe import (
     load_recipe,
     stimuli_folder,
 )
+from acousmatic.stimuli.stimulus_set import use_synthesis
 from acousmatic.stimuli.synthesis import Inputs
 from acousmatic.ui.audition import AuditionButton
 from acousmatic.ui.dialogs import ask_for_file, file_filter, finish_dialog, run_dialog
 from acousmatic.ui.fields import choice_field, number_field
-from acousmatic.ui.newest import NewestJob
+from acousmatic.ui.jobs import NewestJob
 from acousmatic.ui.stimuli.capture_dialog import CaptureDialog, open_capture
 from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.stimuli.own_files_dialog import SOUND_FILES
@@ -177,16 +177,16 @@ class SynthesisDialog(QDialog):
         disable_because(self._make, None)
         path = Path(self._scratch.name) / f"preview {next(self._preview_numbers)}.wav"
         sound = synthesis.sounds[self._sound.currentIndex()]
-        self._previewer.run(preview, sound, synthesis, self._inputs, path)
+        self._previewer.run(preview_synthesis, sound, synthesis, self._inputs, path)
 
-    def _show_preview(self, made: tuple[Clip, Portrait]) -> None:
-        clip, portrait = made
+    def _show_preview(self, made: tuple[Clip, Preview]) -> None:
+        clip, preview = made
         for older in set(clip.path.parent.glob("preview *.wav")) - {clip.path}:
             with suppress(OSError):  # Windows keeps a file that the player has yet to let go of
                 older.unlink()
         self._notice.clear()
         self._audition.offer(clip)
-        self.view.show_portrait(portrait)
+        self.view.show_portrait(preview)
 
     def _refuse(self, why: str) -> None:
         self._notice.say(why, "error")

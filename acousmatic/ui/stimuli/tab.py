@@ -7,14 +7,14 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.stimuli.candidates import describe_file
-from acousmatic.stimuli.library import Stimulus, load_stimuli, needs_rendering, render_stimuli
 from acousmatic.stimuli.manifest import load_manifest
-from acousmatic.stimuli.portrait import Portrait, portray_stimulus
+from acousmatic.stimuli.pending_files import describe_file
+from acousmatic.stimuli.preview import Preview, preview_stimulus
 from acousmatic.stimuli.recipe import Recipe
+from acousmatic.stimuli.stimulus_set import Stimulus, load_stimuli, needs_rendering, render_stimuli
 from acousmatic.ui.audition import AuditionButton
 from acousmatic.ui.dialogs import run_dialog
-from acousmatic.ui.newest import NewestJob
+from acousmatic.ui.jobs import NewestJob
 from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.stimuli.exporting import export_stimulus
 from acousmatic.ui.stimuli.own_files_dialog import FORMAT_LABELS, OwnFilesDialog
@@ -149,20 +149,20 @@ class StimuliTab(QWidget):
             )
             return
         self._facts.setText("Reading…")
-        if self.view.portrait is None:
+        if self.view.preview is None:
             self.view.say("Reading the sound…")
-        self._painter.run(portray_stimulus, self._workspace.folder, stimulus.name, stimulus.clip)
+        self._painter.run(preview_stimulus, self._workspace.folder, stimulus.name, stimulus.clip)
 
-    def _show_portrait(self, portrait: Portrait) -> None:
+    def _show_portrait(self, preview: Preview) -> None:
         if stimulus := self._selected():
             clip = stimulus.clip
             gain = f", played with {clip.gain_db:+.1f} dB" if clip.gain_db else ""
             self._facts.setText(
-                f"{FORMAT_LABELS[clip.format]}, {describe_file(portrait.info)}{gain}"
+                f"{FORMAT_LABELS[clip.format]}, {describe_file(preview.info)}{gain}"
             )
-            self.view.show_portrait(portrait)
-            if portrait.warnings:
-                self._notice.say(" ".join(portrait.warnings), "warning")
+            self.view.show_portrait(preview)
+            if preview.warnings:
+                self._notice.say(" ".join(preview.warnings), "warning")
 
     def _show_fault(self, why: str) -> None:
         self._facts.clear()

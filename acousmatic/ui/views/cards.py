@@ -11,9 +11,9 @@ from acousmatic.errors import UserError
 from acousmatic.results.views.data import LEFT_OUT, LISTENERS
 from acousmatic.results.views.parts import Figure, Table, export_csv
 from acousmatic.ui.dialogs import show_error
+from acousmatic.ui.exclusion_dialog import ask_reason
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.export import export_figure
-from acousmatic.ui.reason import ask_reason
 from acousmatic.ui.theme import colours
 from acousmatic.ui.views.saving import Destination
 from acousmatic.ui.views.table_view import TableView
@@ -24,7 +24,7 @@ _FIGURE_FORMATS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF draw
 _CSV = {".csv": "CSV table"}
 
 
-class Desk(QObject):
+class ViewContext(QObject):
     """What all cards share, and where they send the researcher's requests."""
 
     stimulus_clicked = Signal(str)
@@ -38,9 +38,9 @@ class Desk(QObject):
 
 
 class Card(QFrame):
-    def __init__(self, part: Figure | Table, desk: Desk) -> None:
+    def __init__(self, part: Figure | Table, context: ViewContext) -> None:
         super().__init__()
-        self.part, self._desk = part, desk
+        self.part, self._context = part, context
         self.content: QWidget | None = None
         self._drawn_for: tuple[int, bool] | None = None
         self.setObjectName("card")
@@ -76,7 +76,7 @@ class Card(QFrame):
         if self.content:
             self.content.hide()
             self.content.deleteLater()
-        self.content = self._new_content(width, self._desk.playable)
+        self.content = self._new_content(width, self._context.playable)
         self._layout.addWidget(self.content, alignment=Qt.AlignmentFlag.AlignLeft)
         self.setTabOrder(self._export, self.content)
         self._offer_action()
@@ -89,7 +89,7 @@ class Card(QFrame):
         else:
             content = TableView(self.part, width, playable)
             content.selectionModel().selectionChanged.connect(self._offer_action)
-        content.stimulus_clicked.connect(self._desk.stimulus_clicked)
+        content.stimulus_clicked.connect(self._context.stimulus_clicked)
         return content
 
     def _listener(self) -> str | None:
@@ -102,16 +102,16 @@ class Card(QFrame):
 
     def _leave_out(self) -> None:
         # The page may be rebuilt while the dialog is open, so nothing may depend on this card.
-        desk, code = self._desk, self._listener()
+        context, code = self._context, self._listener()
         if code and (reason := ask_reason(self.window(), code)):
-            desk.leave_out_requested.emit(code, reason)
+            context.leave_out_requested.emit(code, reason)
 
     def _take_back(self) -> None:
-        self._desk.take_back_requested.emit(self._listener())
+        self._context.take_back_requested.emit(self._listener())
 
     def _save(self, suffix: str, kind: str) -> None:
         part, window = self.part, self.window()
-        path = self._desk.destination.ask(window, part.title, {suffix: kind})
+        path = self._context.destination.ask(window, part.title, {suffix: kind})
         try:
             if path and isinstance(part, Figure) and suffix in _FIGURE_FORMATS:
                 export_figure(path, part)

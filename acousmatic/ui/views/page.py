@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from acousmatic.results.views.parts import Note, Part
 from acousmatic.ui.jobs import Job
-from acousmatic.ui.views.cards import Card, Desk
+from acousmatic.ui.views.cards import Card, ViewContext
 from acousmatic.ui.widgets import Notice, label
 
 _WIDEST = 1800
@@ -24,10 +24,10 @@ _AFTER_RESIZE_MS = 100
 
 
 class Page(QScrollArea):
-    def __init__(self, name: str, desk: Desk) -> None:
+    def __init__(self, name: str, context: ViewContext) -> None:
         super().__init__()
         self.cards: list[Card] = []
-        self._desk = desk
+        self._context = context
         self._wanted: Callable[[], list[Part]] | None = None  # not yet worked out
         self._job: Job | None = None
         self._arrived: deque[Part] = deque()  # not yet on the page
@@ -130,6 +130,6 @@ class Page(QScrollArea):
     def _widget_for(self, part: Part, width: int) -> QWidget:
         if isinstance(part, Note):
             return Notice(part.text, part.tone) if part.tone else label(part.text)
-        self.cards.append(Card(part, self._desk))
+        self.cards.append(Card(part, self._context))
         self.cards[-1].draw(width)
         return self.cards[-1]

@@ -13,7 +13,7 @@ from acousmatic.results.views.results import Choices, Results
 from acousmatic.ui.dialogs import choose, open_file
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
-from acousmatic.ui.views.cards import Desk
+from acousmatic.ui.views.cards import ViewContext
 from acousmatic.ui.views.controls import Controls
 from acousmatic.ui.views.page import Page
 from acousmatic.ui.widgets import Notice, Tone, label
@@ -29,10 +29,10 @@ class ResultViews(QWidget):
         super().__init__()
         self.results: Results | None = None
         self.choices = Choices()
-        self._desk = Desk(self)
-        self._desk.stimulus_clicked.connect(self.stimulus_clicked)
-        self._desk.leave_out_requested.connect(self.leave_out_requested)
-        self._desk.take_back_requested.connect(self.take_back_requested)
+        self._context = ViewContext(self)
+        self._context.stimulus_clicked.connect(self.stimulus_clicked)
+        self._context.leave_out_requested.connect(self.leave_out_requested)
+        self._context.take_back_requested.connect(self.take_back_requested)
 
         self._list = QListWidget()
         self._list.setAccessibleName("Views")
@@ -44,7 +44,7 @@ class ResultViews(QWidget):
         self._marks = Notice()
         self._controls: Controls | None = None
         self._stack = QStackedWidget()
-        self.pages = {view: Page(f"{view} view", self._desk) for view in VIEWS}
+        self.pages = {view: Page(f"{view} view", self._context) for view in VIEWS}
         for page in self.pages.values():
             self._stack.addWidget(page)
 
@@ -86,15 +86,15 @@ class ResultViews(QWidget):
         self._list.setCurrentRow(VIEWS.index(view))
 
     def set_playable(self, names: Iterable[str]) -> None:
-        self._desk.playable.clear()
-        self._desk.playable.update(names)
-        self._hint.setVisible(bool(self._desk.playable))
+        self._context.playable.clear()
+        self._context.playable.update(names)
+        self._hint.setVisible(bool(self._context.playable))
 
     def save_report(self) -> None:
         """Ask where, and write the report of what is shown, with the choices made in the views."""
         results, choices = self.results, self.choices
         assert results
-        path = self._desk.destination.ask(self, f"{results.dataset.name} report", REPORT_FORMATS)
+        path = self._context.destination.ask(self, f"{results.dataset.name} report", REPORT_FORMATS)
         if path is None:
             return
         job = Job(write_report, path, results, choices, process=True)

@@ -7,8 +7,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from acousmatic.results.views.parts import Cell, Table
-from acousmatic.ui.figures.lettering import Face
 from acousmatic.ui.figures.table_layout import TableLayout
+from acousmatic.ui.figures.text import Face
 from acousmatic.ui.widgets import tooltip
 from analysis.comparisons import natural_key
 

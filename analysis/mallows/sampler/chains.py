@@ -13,26 +13,26 @@ from analysis.mallows.sampler.iteration import Schedule
 from analysis.mallows.sampler.packing import pack_answers, pack_model
 from analysis.mallows.sampler.state import MOVE_NAMES, Trace
 from analysis.mallows.settings import Settings
-from analysis.progress import Watch
+from analysis.progress import CancelToken
 
 MIN_ROOM = 4096  # draws, over all chains
 RANKING_BYTES = 2**27  # past this, individual rankings are kept for only some of the draws
 LOADING = "Loading the sampler (the first time, it is compiled, which takes a little while)"
 
 
-class Ensemble:
-    def __init__(self, data: Comparisons, settings: Settings, watch: Watch) -> None:
-        self._watch = watch
-        watch.report(None, "Counting rankings")
+class Chains:
+    def __init__(self, data: Comparisons, settings: Settings, token: CancelToken) -> None:
+        self._token = token
+        token.report(None, "Counting rankings")
         model = pack_model(settings, len(data.items))
         answers = pack_answers(data, toss_ties=settings.ties == "coin")
         start = _consistent_rankings(data) if settings.mistakes == "none" else None
         self.chains = [
-            Chain(answers, model, settings.groups, np.random.default_rng(seed), watch.stop, start)
+            Chain(answers, model, settings.groups, np.random.default_rng(seed), token.stop, start)
             for seed in np.random.SeedSequence(settings.seed).spawn(settings.chains)
         ]
         self._room, self.ranking_stride = _room(data, settings)
-        watch.report(None, LOADING)
+        token.report(None, LOADING)
         self.chains[0].warm_up(Schedule(), 0)
 
     @property
@@ -43,7 +43,7 @@ class Ensemble:
     def each(self, action: Callable[[Chain], None]) -> None:
         with ThreadPoolExecutor(min(len(self.chains), os.cpu_count() or 1)) as pool:
             list(pool.map(action, self.chains))
-        self._watch.check()
+        self._token.check()
 
     def start_recording(self) -> None:
         for chain in self.chains:

@@ -54,7 +54,7 @@ def shuffle(
         if corrected:
             for item in range(len(ranks)):
                 store(state.saved, item, load(ranks, item))
-        added, accepted = _wander(
+        added, accepted = _metropolis_moves(
             model.distance, answers.net[block], listeners, block, odds, run, rng
         )
         if corrected:
@@ -105,7 +105,7 @@ def swap_where(mask: Mask, ranks: Array, one: int, other: int) -> None:
 
 
 @inline
-def _wander(
+def _metropolis_moves(
     kind: int, net: Array, listeners: Listeners, block: int, odds: float, moves: int, rng: Generator
 ) -> tuple[Lanes, Lanes]:
     """Random moves under Bernoulli mistakes. Returns the mistakes added and the moves accepted.

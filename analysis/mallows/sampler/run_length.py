@@ -11,15 +11,15 @@ from analysis.comparisons import Comparisons
 from analysis.convergence import RHAT_LIMIT, Convergence
 from analysis.mallows.sampler import warm_up
 from analysis.mallows.sampler.chain import Chain
-from analysis.mallows.sampler.chains import Ensemble
+from analysis.mallows.sampler.chains import Chains
 from analysis.mallows.sampler.consensus import ALONE, SAME_RANKS
 from analysis.mallows.sampler.iteration import Schedule
 from analysis.mallows.sampler.packing import block_count
 from analysis.mallows.sampler.state import Trace
 from analysis.mallows.settings import Settings
-from analysis.progress import Watch
+from analysis.progress import CancelToken
 
-Judge = Callable[[Trace], Convergence]
+ConvergenceCheck = Callable[[Trace], Convergence]
 
 # The cap is a budget of work, never of seconds, so that it falls at the same draw on any machine.
 WORK_BUDGET = 7e9
@@ -37,7 +37,11 @@ class Outcome(NamedTuple):
 
 
 def run_paper(
-    ensemble: Ensemble, data: Comparisons, settings: Settings, judge: Judge, watch: Watch
+    chains: Chains,
+    data: Comparisons,
+    settings: Settings,
+    check_convergence: ConvergenceCheck,
+    token: CancelToken,
 ) -> Outcome:
     """Section 4: one Swap for each consensus and listener, and one step of each parameter."""
     schedule = Schedule(
@@ -48,31 +52,35 @@ def run_paper(
     )
     burn_in, total = int(settings.burn_in), int(settings.burn_in + settings.iterations)
     for first, last in _pieces(0, burn_in, 20):
-        watch.report(first / total, "Burning in")
-        ensemble.each(partial(Chain.warm_up, schedule=schedule, iterations=last - first))
-    ensemble.start_recording()
+        token.report(first / total, "Burning in")
+        chains.each(partial(Chain.warm_up, schedule=schedule, iterations=last - first))
+    chains.start_recording()
     for first, last in _pieces(0, total - burn_in, 80):
-        watch.report((burn_in + first) / total, "Sampling")
-        ensemble.run_to(schedule, last)
-    return Outcome(burn_in, ensemble.iterations, judge(ensemble.draws_since(0)))
+        token.report((burn_in + first) / total, "Sampling")
+        chains.run_to(schedule, last)
+    return Outcome(burn_in, chains.iterations, check_convergence(chains.draws_since(0)))
 
 
 def run_default(
-    ensemble: Ensemble, data: Comparisons, settings: Settings, judge: Judge, watch: Watch
+    chains: Chains,
+    data: Comparisons,
+    settings: Settings,
+    check_convergence: ConvergenceCheck,
+    token: CancelToken,
 ) -> Outcome:
     """Run in lengthening rounds until the draws pass, always leaving out the first tenth."""
     schedule = default_schedule(data, settings)
     cap = int(settings.max_iterations or default_cap(data, settings))
-    watch.report(0.0, "Warming up")
-    ensemble.each(lambda chain: warm_up.warm_up(chain, schedule))
-    ensemble.start_recording()
+    token.report(0.0, "Warming up")
+    chains.each(lambda chain: warm_up.warm_up(chain, schedule))
+    chains.start_recording()
     goal, done, sentence = min(FIRST_CHECK, cap), 0.0, "Sampling"
     while True:
-        for _, last in _pieces(ensemble.iterations, goal, REPORTS_PER_ROUND):
-            watch.report(max(done, ensemble.iterations / cap), sentence)
-            ensemble.run_to(schedule, last)
+        for _, last in _pieces(chains.iterations, goal, REPORTS_PER_ROUND):
+            token.report(max(done, chains.iterations / cap), sentence)
+            chains.run_to(schedule, last)
         discarded = int(goal * DISCARDED_SHARE)
-        found = judge(ensemble.draws_since(discarded))
+        found = check_convergence(chains.draws_since(discarded))
         if found.converged or goal == cap:
             return Outcome(warm_up.ITERATIONS + discarded, goal - discarded, found)
         # Both shortfalls shrink about in proportion to the length of the run.

@@ -30,7 +30,7 @@ _WINDOW_SECONDS = 0.045
 
 
 @dataclass(frozen=True, eq=False)
-class Portrait:
+class Preview:
     info: ClipInfo
     # (moments, bands) in dB below the highest; bands are log-spaced from LOWEST_HZ to `highest_hz`.
     spectrogram: Floats
@@ -40,23 +40,23 @@ class Portrait:
     untreated: Score | None = None  # the same motion with nothing taken away, if that differs
 
 
-def portray_stimulus(study: Path, name: str, clip: Clip, progress: Progress) -> Portrait:
-    portrait = _portray_clip(clip, progress)
+def preview_stimulus(study: Path, name: str, clip: Clip, progress: Progress) -> Preview:
+    preview = _preview_clip(clip, progress)
     manifest = load_manifest(study)
     if manifest is None or manifest.recipe.own_files:
-        return portrait
+        return preview
     synthesis = manifest.recipe.synthesis
     [sound] = [each for each in synthesis.sounds if each.name == name]
     try:
         score, untreated = _scores(sound, synthesis, Inputs.of(synthesis, stimuli_folder(study)))
     except UserError as error:
-        return replace(portrait, warnings=(f"The path cannot be shown. {error}",))
-    return replace(portrait, score=score, untreated=untreated)
+        return replace(preview, warnings=(f"The path cannot be shown. {error}",))
+    return replace(preview, score=score, untreated=untreated)
 
 
-def preview(
+def preview_synthesis(
     sound: SynthesisedSound, synthesis: Synthesis, inputs: Inputs, path: Path, progress: Progress
-) -> tuple[Clip, Portrait]:
+) -> tuple[Clip, Preview]:
     """Synthesise one sound into `path`, leaving the study as it is."""
     score, untreated = _scores(sound, synthesis, inputs)
     progress(None, f"Making {sound.name}")
@@ -64,7 +64,7 @@ def preview(
     progress(None, f"Saving {sound.name}")
     clip = Clip(path, format_of(sound))
     write_master(path, samples, clip.format, REFERENCE_LUFS)
-    return clip, replace(_portray_clip(clip, progress), score=score, untreated=untreated)
+    return clip, replace(_preview_clip(clip, progress), score=score, untreated=untreated)
 
 
 def _scores(
@@ -76,7 +76,7 @@ def _scores(
     return score_for(sound, synthesis, motion), untreated
 
 
-def _portray_clip(clip: Clip, progress: Progress) -> Portrait:
+def _preview_clip(clip: Clip, progress: Progress) -> Preview:
     check = check_clip(clip)
     if check.problems:
         raise UserError(" ".join(check.problems))
@@ -96,4 +96,4 @@ def _portray_clip(clip: Clip, progress: Progress) -> Portrait:
             spectrum = (np.abs(np.fft.rfft(block * window, axis=0)) ** 2).sum(axis=1)
             power[column] = np.interp(bands, hertz, spectrum)
     level = 10 * np.log10(power + 1e-20)
-    return Portrait(info, level - level.max(), highest_hz, check.warnings)
+    return Preview(info, level - level.max(), highest_hz, check.warnings)

@@ -16,13 +16,13 @@ _UNBREAKABLE = re.compile(r"[!-~]{24}(?=[!-~]{8})")
 
 
 @dataclass(frozen=True)
-class Scale:
+class FontScale:
     """Every length in the listener's window is a multiple of the body text's size."""
 
     em: float
 
     @classmethod
-    def for_screen(cls, size: QSize) -> "Scale":
+    def for_screen(cls, size: QSize) -> "FontScale":
         ratio = min(size.width() / _SMALL_SCREEN.width(), size.height() / _SMALL_SCREEN.height())
         # On a large screen, part of the extra room goes to the margins.
         return cls(_EM_ON_SMALL_SCREEN * min(ratio, ratio**0.8))

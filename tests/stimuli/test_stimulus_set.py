@@ -11,7 +11,8 @@ from acousmatic.audio.loudness import clip_loudness
 from acousmatic.errors import UserError
 from acousmatic.sonify.capture.excerpt import write_motion
 from acousmatic.sonify.motion import Motion
-from acousmatic.stimuli.library import (
+from acousmatic.stimuli.recipe import default_recipe, load_recipe, recipe_path
+from acousmatic.stimuli.stimulus_set import (
     find_by_hash,
     load_stimuli,
     needs_rendering,
@@ -19,7 +20,6 @@ from acousmatic.stimuli.library import (
     use_synthesis,
     write_default_recipe,
 )
-from acousmatic.stimuli.recipe import default_recipe, load_recipe, recipe_path
 from acousmatic.stimuli.synthesis import Inputs
 from tests.support import hearing
 from tests.support.motion_files import hand

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from acousmatic.ui.playback import Playback
 
 
-class Conductor(QObject):
+class SessionController(QObject):
     """Pages act on the session through this. The session decides what is allowed."""
 
     changed = Signal()

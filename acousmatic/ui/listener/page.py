@@ -7,23 +7,23 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from acousmatic.ui.listener.buttons import Button, SoundCard
-from acousmatic.ui.listener.conductor import Conductor
-from acousmatic.ui.listener.lettering import Scale
+from acousmatic.ui.listener.controller import SessionController
+from acousmatic.ui.listener.fonts import FontScale
 from acousmatic.ui.widgets import row
 
 _SHORT_TEXT = 160
 
 
-class Sheet(QWidget):
+class PageWidget(QWidget):
     """One page. It lives until the session moves on, and `refresh` redraws it meanwhile."""
 
     width_ems = 38.0
 
-    def __init__(self, conductor: Conductor, scale: Scale) -> None:
+    def __init__(self, controller: SessionController, scale: FontScale) -> None:
         super().__init__()
-        self.conductor = conductor
-        self.session = conductor.session
-        self.words = conductor.session.words
+        self.controller = controller
+        self.session = controller.session
+        self.words = controller.session.words
         self.scale = scale
         self.caption = ""
         """Shown above the page, to say how far the listener has come."""

@@ -6,13 +6,13 @@ from pathlib import Path
 from acousmatic.audio.checks import ClipCheck, check_clip
 from acousmatic.audio.clip import CHANNEL_COUNTS, FORMAT_NAMES, Clip, ClipInfo, Format, clip_info
 from acousmatic.errors import UserError
-from acousmatic.stimuli.library import SoundFile
 from acousmatic.stimuli.recipe import check_names
+from acousmatic.stimuli.stimulus_set import ChosenFile
 from analysis import Progress
 
 
 @dataclass
-class Candidate:
+class PendingFile:
     path: Path
     name: str
     training: bool = False
@@ -56,14 +56,14 @@ def examine(paths: list[Path], progress: Progress) -> dict[Path, tuple[ClipCheck
     return found
 
 
-def as_sound_files(candidates: list[Candidate]) -> tuple[list[SoundFile], list[SoundFile]]:
+def as_sound_files(pending_files: list[PendingFile]) -> tuple[list[ChosenFile], list[ChosenFile]]:
     """The test and training sounds, or the first thing that stands in their way."""
-    test: list[SoundFile] = []
-    training: list[SoundFile] = []
-    for each in candidates:
+    test: list[ChosenFile] = []
+    training: list[ChosenFile] = []
+    for each in pending_files:
         if each.problem:
             raise UserError(f"{each.problem} Mend or remove it.")
-    for each in candidates:
+    for each in pending_files:
         if each.format is None:
             raise UserError(
                 f"Select {each.path.name} and say what its format is. The number of channels "
@@ -71,9 +71,9 @@ def as_sound_files(candidates: list[Candidate]) -> tuple[list[SoundFile], list[S
             )
         if not each.name:
             raise UserError(f"Give {each.path.name} a name.")
-        (training if each.training else test).append(SoundFile(each.name, each.path, each.format))
+        (training if each.training else test).append(ChosenFile(each.name, each.path, each.format))
     try:
-        check_names([each.name for each in candidates], len(test))
+        check_names([each.name for each in pending_files], len(test))
     except ValueError as error:
         raise UserError(f"{str(error)[0].upper()}{str(error)[1:]}.") from None
     return test, training

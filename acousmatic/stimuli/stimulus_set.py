@@ -11,11 +11,16 @@ from pathlib import Path
 from acousmatic.audio.clip import Clip, Format
 from acousmatic.errors import UserError
 from acousmatic.stimuli.install import PREVIOUS_FOLDER, install
-from acousmatic.stimuli.manifest import Entry, file_sha256, inputs_have_changed, load_manifest
+from acousmatic.stimuli.manifest import (
+    ManifestEntry,
+    file_sha256,
+    inputs_have_changed,
+    load_manifest,
+)
 from acousmatic.stimuli.own_files import OWN_FOLDER, copied_in
 from acousmatic.stimuli.recipe import (
+    OwnFile,
     OwnFiles,
-    OwnSound,
     Synthesis,
     in_plain_words,
     load_recipe,
@@ -27,7 +32,7 @@ from acousmatic.stimuli.synthesis import Inputs
 from analysis import Progress
 
 __all__ = [
-    "SoundFile",
+    "ChosenFile",
     "Stimulus",
     "StimulusSet",
     "find_by_hash",
@@ -60,7 +65,7 @@ class StimulusSet:
 
 
 @dataclass(frozen=True)
-class SoundFile:
+class ChosenFile:
     """One of the lab's own sounds, wherever it lies, with the format that the lab declares."""
 
     name: str
@@ -76,7 +81,7 @@ def load_stimuli(study: Path) -> StimulusSet:
     files = manifest.recipe.own_files
     matched = files is None or files.match_loudness
 
-    def stimulus(entry: Entry) -> Stimulus:
+    def stimulus(entry: ManifestEntry) -> Stimulus:
         path = stimuli_folder(study) / entry.file
         return Stimulus(entry.name, Clip(path, entry.format, entry.gain_db, matched))
 
@@ -110,8 +115,8 @@ def render_stimuli(
 
 def use_own_files(
     study: Path,
-    test: Sequence[SoundFile],
-    training: Sequence[SoundFile] = (),
+    test: Sequence[ChosenFile],
+    training: Sequence[ChosenFile] = (),
     match_loudness: bool = True,
     progress: Progress | None = None,
     heard: Container[str] | None = None,
@@ -122,7 +127,7 @@ def use_own_files(
     with copied_in(study, [sound.path for sound in sounds], report) as files:
         with in_plain_words():
             listed = tuple(
-                OwnSound(name=sound.name, file=file, format=sound.format)
+                OwnFile(name=sound.name, file=file, format=sound.format)
                 for sound, file in zip(sounds, files, strict=True)
             )
             own = OwnFiles(

@@ -15,7 +15,7 @@ _Z = 1.959964
 
 
 @dataclass(frozen=True, eq=False)
-class Habits:
+class ResponseBias:
     """By listener. NaN is unknown."""
 
     firsts: Array  # answers for the sound that was played first
@@ -49,7 +49,7 @@ class Habits:
         return [k for k, (firsts, total) in enumerate(counts) if sign_test(firsts, total) < level]
 
 
-def habits(dataset: Dataset) -> Habits:
+def response_bias(dataset: Dataset) -> ResponseBias:
     data, details = dataset.comparisons, dataset.details
     ends = np.cumsum(np.bincount(data.listener, minlength=len(data.listeners)))
     own_answers = np.split(np.argsort(data.listener, kind="stable"), ends[:-1])
@@ -58,7 +58,7 @@ def habits(dataset: Dataset) -> Habits:
         return [own[np.isfinite(own)] for own in (values[answers] for answers in own_answers)]
 
     sides = known(details.winner_first)
-    return Habits(
+    return ResponseBias(
         np.array([int(own.sum()) for own in sides]),
         np.array([len(own) for own in sides]),
         np.array([own.mean() if len(own) else np.nan for own in known(details.replays)]),

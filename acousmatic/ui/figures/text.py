@@ -77,7 +77,7 @@ def draw_line(painter: QPainter, face: Face, left: float, top: float, text: str)
     painter.drawText(QPointF(left, top + face.line / 2 + 0.35 * face.size), text)
 
 
-class Inscription(NamedTuple):
+class PlacedText(NamedTuple):
     text: str
     face: Face
     colour: str
@@ -85,16 +85,16 @@ class Inscription(NamedTuple):
     upright: bool  # reads from the bottom up
 
 
-class Lettering(pg.GraphicsObject):
+class TextItem(pg.GraphicsObject):
     """All the text of a figure, as one item above the others."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.inscriptions: list[Inscription] = []
+        self.inscriptions: list[PlacedText] = []
         self._bounds = QRectF()
         self.setZValue(1000)
 
-    def add(self, inscription: Inscription) -> None:
+    def add(self, inscription: PlacedText) -> None:
         self.prepareGeometryChange()
         self.inscriptions.append(inscription)
         self._bounds = self._bounds.united(inscription.box)
