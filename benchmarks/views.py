@@ -22,7 +22,7 @@ from PySide6.QtWidgets import QApplication
 
 from acousmatic.results.dataset import Answer, Covariate, Dataset, arrange
 from acousmatic.results.views.catalogue import VIEWS
-from acousmatic.results.views.results import Choices, Results
+from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
 from acousmatic.ui.theme import apply_theme
 from acousmatic.ui.views.result_views import ResultViews
@@ -98,7 +98,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             for path in (Path(folder, f"report{suffix}") for suffix in REPORT_FORMATS):
                 start = time.process_time()
-                write_report(path, results, Choices(), progress=lambda *_: None)
+                write_report(path, results, ViewOptions(), progress=lambda *_: None)
                 seconds, megabytes = time.process_time() - start, path.stat().st_size / 1e6
                 print(f"  {path.name:<18}{seconds:5.1f} s of CPU, {megabytes:.1f} MB")
 

@@ -16,7 +16,7 @@ from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.audio.spatial.decoders import decoder, file_stamp
 from acousmatic.errors import UserError
 
-Sound = Clip | Noise
+Playable = Clip | Noise
 Samples = NDArray[np.float32]
 
 SPEED_OF_SOUND = 343.0
@@ -33,13 +33,13 @@ class Measurement:
     peak_db: float
 
 
-def render(sound: Sound, booth: Booth, rate: int) -> Samples:
+def render(sound: Playable, booth: Booth, rate: int) -> Samples:
     """Exactly what the device is given: (frames, booth.channels), at the booth's level."""
     blocks = [np.empty((0, booth.channels), np.float32), *render_blocks(sound, booth, rate)]
     return np.concatenate(blocks) * np.float32(amplitude(booth.level_db))
 
 
-def render_blocks(sound: Sound, booth: Booth, rate: int) -> Iterator[Samples]:
+def render_blocks(sound: Playable, booth: Booth, rate: int) -> Iterator[Samples]:
     """The same in blocks and at a level of 0 dB, so that a sound of any length fits in memory."""
     gains, delays = _alignment(booth, rate)
     gains *= amplitude(_gain_db(sound) + measure(sound, booth, rate).match_db)
@@ -51,7 +51,7 @@ def render_blocks(sound: Sound, booth: Booth, rate: int) -> Iterator[Samples]:
         yield routed
 
 
-def measure(sound: Sound, booth: Booth, rate: int) -> Measurement:
+def measure(sound: Playable, booth: Booth, rate: int) -> Measurement:
     """Takes one pass through the sound, and is remembered for as long as the files stay."""
     if isinstance(sound, Noise):
         sound = replace(sound, seconds=min(sound.seconds, _NOISE_MEASURED_SECONDS))
@@ -60,7 +60,7 @@ def measure(sound: Sound, booth: Booth, rate: int) -> Measurement:
     return _measure(sound, any_level, rate, stamps)
 
 
-def require_headroom(sound: Sound, booth: Booth, rate: int) -> float:
+def require_headroom(sound: Playable, booth: Booth, rate: int) -> float:
     """The decibels left below full scale; a sound that would clip is refused."""
     headroom = -measure(sound, booth, rate).peak_db - booth.level_db
     if headroom < 0:
@@ -73,7 +73,7 @@ def require_headroom(sound: Sound, booth: Booth, rate: int) -> float:
 
 
 @lru_cache(maxsize=512)
-def _measure(sound: Sound, booth: Booth, rate: int, stamps: object) -> Measurement:
+def _measure(sound: Playable, booth: Booth, rate: int, stamps: object) -> Measurement:
     format: Format = sound.format if isinstance(sound, Clip) else "mono"
     before, after = LoudnessMeter(rate, format), LoudnessMeter(rate, "speakers")
     source = _metered(_source(sound, rate), before)
@@ -95,11 +95,11 @@ def _metered(blocks: Iterable[Floats], meter: LoudnessMeter) -> Iterator[Floats]
         yield block
 
 
-def _gain_db(sound: Sound) -> float:
+def _gain_db(sound: Playable) -> float:
     return sound.gain_db if isinstance(sound, Clip) else 0.0
 
 
-def _source(sound: Sound, rate: int) -> Iterator[Floats]:
+def _source(sound: Playable, rate: int) -> Iterator[Floats]:
     if isinstance(sound, Noise):
         return noise_blocks(sound.seconds, rate)
     info = clip_info(sound)
@@ -107,7 +107,7 @@ def _source(sound: Sound, rate: int) -> Iterator[Floats]:
     return streams.resampled(blocks, info.channels, info.rate, rate)
 
 
-def _decoder(sound: Sound, booth: Booth, rate: int) -> Floats:
+def _decoder(sound: Playable, booth: Booth, rate: int) -> Floats:
     if isinstance(sound, Clip):
         return decoder(sound.format, clip_info(sound).channels, booth, rate)
     if sound.speaker is None:

@@ -17,10 +17,11 @@ import typer
 from acousmatic.cli.progress import show_progress
 from acousmatic.cli.table_options import with_table_options
 from acousmatic.errors import UserError
+from acousmatic.progress import Progress
 from acousmatic.results.dataset import Dataset
 from acousmatic.tables.options import ReadOptions
 from acousmatic.wording import quoted
-from analysis import InputError, Priors, Progress, Settings
+from analysis import InputError, Priors, Settings
 from analysis.mallows.settings import DISTANCES, MISTAKES, SAMPLERS, TIES
 
 Command = Callable[..., None]

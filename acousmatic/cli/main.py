@@ -20,7 +20,7 @@ COMMAND_MODULES: list[str] = [
     "simulate",
     "merge",
     "backup",
-    "selection",
+    "inclusion",
     "devices",
     "exchange",
 ]

@@ -57,7 +57,7 @@ def report(
 ) -> None:
     """Fit the model and write a report, as PDF or as one HTML file."""
     from acousmatic.results.running import MAX_GROUPS_COMPARED, choose_and_fit, fit_again
-    from acousmatic.results.views.results import Choices, Results
+    from acousmatic.results.views.results import Results, ViewOptions
 
     try:
         from acousmatic.ui.report.writing import prepare_report, write_report
@@ -73,7 +73,7 @@ def report(
     if top_k is not None and not 0 < top_k < len(data.items):
         raise UserError(f"--top-k must be from 1 to {len(data.items) - 1}, not {top_k}.")
     prepare_report(out)
-    choices = Choices(top_k, tuple(top or ()), tuple(bottom or ()), listener=listener)
+    choices = ViewOptions(top_k, tuple(top or ()), tuple(bottom or ()), listener=listener)
 
     with interruptible_progress() as progress:
         if choose_groups or max_groups is not None:

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Iterator
 
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key, tidy_delimited
-from acousmatic.files.grid import MAX_CELLS, MAX_ROWS, Grid, Row, too_large
+from acousmatic.files.grid import MAX_CELLS, MAX_ROWS, CellRow, Grid, too_large
 from acousmatic.files.text import decode
-from analysis import Progress
+from acousmatic.progress import Progress
 
 # In order of trust: commas and spaces also occur inside cells.
 _DELIMITERS = "\t;,| "
@@ -59,7 +59,7 @@ def _fit(sample: list[str], delimiter: str, known: Collection[str]) -> tuple[int
     return headings, evenness > 0.5 and delimiter in "\t;", evenness
 
 
-def _records(text: str, delimiter: str, name: str) -> Iterator[tuple[int, Row]]:
+def _records(text: str, delimiter: str, name: str) -> Iterator[tuple[int, CellRow]]:
     lines = text.split("\n")
     taken = 0
 

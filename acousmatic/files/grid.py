@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from acousmatic.errors import UserError
-from analysis import Progress
+from acousmatic.progress import Progress
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 50_000_000
 
-Row = tuple[str, ...]
+CellRow = tuple[str, ...]
 
 
 @dataclass
@@ -18,7 +18,7 @@ class Grid:
     """The rows that are not blank, and the line or spreadsheet row each came from."""
 
     name: str
-    rows: list[Row] = field(default_factory=list)
+    rows: list[CellRow] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     delimiter: str | None = None  # None for a sheet of a workbook
@@ -26,7 +26,7 @@ class Grid:
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
 
-    def fill(self, numbered_rows: Iterable[tuple[int, Row]], progress: Progress | None) -> None:
+    def fill(self, numbered_rows: Iterable[tuple[int, CellRow]], progress: Progress | None) -> None:
         cells = 0
         for number, row in numbered_rows:
             cells += len(row)

@@ -7,18 +7,20 @@ from collections.abc import Set as AbstractSet
 from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.files.cells import heading_key, parse_number
-from acousmatic.files.grid import MAX_CELLS, Grid, Row, filled_width, too_large
+from acousmatic.files.grid import MAX_CELLS, CellRow, Grid, filled_width, too_large
 from acousmatic.wording import quoted, rows_phrase
 
 NO_HEADER = 0
 _SEARCHED_ROWS = 100
 
 
-def headings_found(row: Row, known: AbstractSet[str]) -> int:
+def headings_found(row: CellRow, known: AbstractSet[str]) -> int:
     return len(known & {heading_key(cell) for cell in row})
 
 
-def split_at_header(grid: Grid, header_row: int) -> tuple[Row, list[Row], list[int], list[str]]:
+def split_at_header(
+    grid: Grid, header_row: int
+) -> tuple[CellRow, list[CellRow], list[int], list[str]]:
     """The header, the rows below it made equally wide, their numbers, and notes for the user."""
     notes: list[str] = []
     if header_row == NO_HEADER:
@@ -90,13 +92,13 @@ def find_header(grid: Grid, known: AbstractSet[str]) -> int:
     return grid.row_numbers[best]
 
 
-def _fills(row: Row, columns: Collection[int]) -> bool:
+def _fills(row: CellRow, columns: Collection[int]) -> bool:
     return all(column < len(row) and row[column] for column in columns)
 
 
 def _without_repeated_headers(
-    grid: Grid, header: Row, start: int, notes: list[str]
-) -> tuple[list[Row], list[int]]:
+    grid: Grid, header: CellRow, start: int, notes: list[str]
+) -> tuple[list[CellRow], list[int]]:
     """Files pasted end to end repeat their header, and not always in the same order."""
     rows, numbers = grid.rows[start:], grid.row_numbers[start:]
     keys = [heading_key(cell) for cell in header[: filled_width(header)]]
@@ -121,7 +123,7 @@ def _without_repeated_headers(
     return [rows[i] for i in kept], [numbers[i] for i in kept]
 
 
-def _has_r_row_names(header: Row, rows: list[Row], in_quotes: bool) -> bool:
+def _has_r_row_names(header: CellRow, rows: list[CellRow], in_quotes: bool) -> bool:
     """R's write.table numbers the rows in a first column that it leaves out of the header."""
     if not all(len(row) == len(header) + 1 and row[-1] and row[0].isdigit() for row in rows):
         return False

@@ -20,12 +20,12 @@ from acousmatic.files.cells import (
     parse_number,
 )
 from acousmatic.files.delimited import read_delimited
-from acousmatic.files.grid import Grid, Row
+from acousmatic.files.grid import CellRow, Grid
 from acousmatic.files.header import find_header, headings_found, split_at_header
 from acousmatic.files.text import read_bytes
 from acousmatic.files.workbook import read_sheet
+from acousmatic.progress import Progress
 from acousmatic.wording import listed, quoted
-from analysis import Progress
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class Table:
     """Every row is as wide as the header. `notes` tell the user what was assumed or skipped."""
 
     name: str
-    header: Row
-    rows: Sequence[Row]
+    header: CellRow
+    rows: Sequence[CellRow]
     row_numbers: Sequence[int]
     notes: tuple[str, ...]
     delimiter: str | None
@@ -163,7 +163,7 @@ def read_grid(
     data = read_bytes(path)
     known = {heading_key(name) for name in expect}
 
-    def score(title: str, rows: list[Row]) -> int:
+    def score(title: str, rows: list[CellRow]) -> int:
         # Two sheets that each have a few of the headings are equally likely to be meant.
         found = min(2, max(headings_found(row, known) for row in rows))
         return 4 if own_sheet and title == own_sheet[0] and own_sheet[1] in rows[0] else found

@@ -29,7 +29,7 @@ _SYNTAX_HINTS = {
     r"=\s*[^\W\d]": 'Put text in straight quotes (").',
 }
 
-Model = TypeVar("Model", bound=BaseModel)
+Parsed = TypeVar("Parsed", bound=BaseModel)
 KeyPath = tuple[str | int, ...]
 
 
@@ -39,12 +39,12 @@ class TomlModel(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-def load_toml(path: Path, model: type[Model]) -> Model:
+def load_toml(path: Path, model: type[Parsed]) -> Parsed:
     """Read a file. The default of the model's `format` field is the newest version accepted."""
     return parse_toml(read_text(path, max_bytes=MAX_TOML_BYTES), model, path.name)
 
 
-def parse_toml(text: str, model: type[Model], name: str) -> Model:
+def parse_toml(text: str, model: type[Parsed], name: str) -> Parsed:
     if not text.strip():  # what a failed copy leaves, and not a wish for the defaults
         raise UserError(f"{name} is empty. Put back an earlier copy of it.")
     try:
@@ -66,7 +66,7 @@ def parse_toml(text: str, model: type[Model], name: str) -> Model:
     raise UserError("\n".join(lines))
 
 
-def save_toml(path: Path, model: Model, *, since: Model | None = None) -> None:
+def save_toml(path: Path, model: Parsed, *, since: Parsed | None = None) -> None:
     """Write the values that differ from the file's, leaving comments, order and layout alone.
 
     With `since`, the model as an editor loaded it, only the values changed since then are

@@ -13,10 +13,10 @@ from typing import Any
 from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.files.cells import tidy
-from acousmatic.files.grid import Grid, Row
+from acousmatic.files.grid import CellRow, Grid
 from acousmatic.files.text import MAX_BYTES
+from acousmatic.progress import Progress
 from acousmatic.wording import listed, quoted
-from analysis import Progress
 
 _TOP_ROWS = 200
 _ESCAPED = re.compile("_x(00[01][0-9A-F]|005F|FFF[EF])_")  # what openpyxl leaves undecoded
@@ -31,7 +31,7 @@ def read_sheet(
     data: bytes,
     name: str,
     sheet: str | None,
-    score: Callable[[str, list[Row]], int],
+    score: Callable[[str, list[CellRow]], int],
     progress: Progress | None,
 ) -> Grid:
     """Read the named sheet, or else the one whose title and top rows `score` highest."""
@@ -99,7 +99,7 @@ def _quicker(archive: zipfile.ZipFile) -> io.BytesIO:
 
 
 def _choose(
-    book: Any, name: str, wanted: str | None, score: Callable[[str, list[Row]], int]
+    book: Any, name: str, wanted: str | None, score: Callable[[str, list[CellRow]], int]
 ) -> tuple[Any, list[str]]:
     """The sheet to read, and the titles of the other sheets that hold something."""
     sheets = {sheet.title: sheet for sheet in book.worksheets}
@@ -123,7 +123,7 @@ def _choose(
     return sheets[best[0]], [title for title in scores if title != best[0]]
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, Row]]:
+def _rows(sheet: Any) -> Iterator[tuple[int, CellRow]]:
     sheet.reset_dimensions()  # some programs declare too small a range, which would drop rows
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         yield number, tuple(map(_text, values))

@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from acousmatic.errors import UserError
-from analysis import Progress
+from acousmatic.progress import Progress
 
 SHEET_ROWS = 1_048_576
 # XML cannot hold control characters. The format writes them as _x0007_, so escapes that too.
 _NEEDS_ESCAPE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
-Sheet = tuple[Sequence[str], Sequence[Sequence[object]]]
+Worksheet = tuple[Sequence[str], Sequence[Sequence[object]]]
 
 
-def workbook_bytes(sheets: Mapping[str, Sheet], progress: Progress | None = None) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Worksheet], progress: Progress | None = None) -> bytes:
     """A workbook with a sheet for each title, header and rows."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell

@@ -1,7 +1,8 @@
 """An example to try the analysis on: listeners simulated from the paper's three groups."""
 
+from acousmatic.progress import Progress
 from acousmatic.results.dataset import Answer, Covariate, Dataset, arrange
-from analysis import Progress, Simulation, simulate
+from analysis import Simulation, simulate
 
 EXAMPLE = "example"
 

@@ -6,7 +6,7 @@ from acousmatic.results import planning
 from acousmatic.results.cautions import guessing_error
 from acousmatic.results.planning import Forecast, Pace
 from acousmatic.results.views.panels import Axis, Plot, Reference, Series
-from acousmatic.results.views.parts import Column, Figure, Mark, Note, Part, Table
+from acousmatic.results.views.parts import Column, Figure, Mark, Note, Part, ResultTable
 from acousmatic.wording import counted
 from analysis.arrays import Floats
 
@@ -83,7 +83,7 @@ def _figure(forecast: Forecast, places: float) -> Figure:
     return Figure("Expected recovery", caption, panels, _MARKS)
 
 
-def _table(forecast: Forecast, pace: Pace | None, places: float) -> Table:
+def _table(forecast: Forecast, pace: Pace | None, places: float) -> ResultTable:
     scenario = forecast.scenario
     more = f"more than {scenario.listener_counts()[-1]}"
     rows = [
@@ -99,4 +99,4 @@ def _table(forecast: Forecast, pace: Pace | None, places: float) -> Table:
         f"{planning.READING_SECONDS // 60} minutes for reading."
     )
     columns = [Column("Pairs each"), Column("Listeners needed"), Column("Listening session")]
-    return Table("Listeners against pairs", caption, columns, rows, marks=_MARKS)
+    return ResultTable("Listeners against pairs", caption, columns, rows, marks=_MARKS)

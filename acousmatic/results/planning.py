@@ -9,11 +9,12 @@ import numpy as np
 
 from acousmatic.audio.clip import clip_info
 from acousmatic.errors import UserError
+from acousmatic.progress import Progress
 from acousmatic.results.recovery import consensus_distances, top_three_share
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
-from analysis import Progress, Settings, fit, simulate
+from analysis import Settings, fit, simulate
 from analysis.arrays import Floats
 
 REPLICATES = 8

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from analysis import Comparisons, Fit, Progress, Selection, Settings, fit, select
+from acousmatic.progress import Progress
+from analysis import Comparisons, Fit, Selection, Settings, fit, select
 
 MAX_GROUPS_COMPARED = 7
 _SELECTION_SHARE = 0.85  # of the progress bar

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from acousmatic.errors import UserError
+from acousmatic.progress import Progress
 from acousmatic.results.commands import flags_for
 from acousmatic.results.dataset import Answer, Covariate, Dataset, arrange
 from acousmatic.results.example import EXAMPLE, example_dataset
 from acousmatic.tables.answers import AnswerTable, read_answers
 from acousmatic.tables.options import ReadOptions
-from analysis import Progress
 
 if TYPE_CHECKING:
     from acousmatic.study.folder import Study
@@ -64,9 +64,9 @@ def read_source(
 
 def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Dataset:
     """Raises PoolingUndecided rather than mix answers about different sounds."""
+    from acousmatic.store.inclusion import select_answers
     from acousmatic.store.opening import open_database
     from acousmatic.store.records import Status, read_listeners
-    from acousmatic.store.selection import select_answers
     from acousmatic.store.versions import read_versions
 
     database = open_database(study)

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from acousmatic.audio.spatial.ambisonics import Floats, harmonics
 from acousmatic.errors import UserError
 from acousmatic.sonify.grain_source import SAMPLE_RATE
-from acousmatic.sonify.score import Score
+from acousmatic.sonify.score import ControlCurves
 
 Samples = NDArray[np.float32]
 
@@ -43,7 +43,7 @@ class GrainSynthesiser:
         self._levels = level[audible]
         self._seed = seed
 
-    def render(self, score: Score) -> Samples:
+    def render(self, score: ControlCurves) -> Samples:
         """Samples (frames, 16), or (frames, 1) for a mono score, at no particular level."""
         path = score.path
         frames = round(path.seconds * SAMPLE_RATE)
@@ -79,7 +79,7 @@ class GrainSynthesiser:
         return samples
 
 
-def _envelope(pressure: Floats, score: Score) -> Floats:
+def _envelope(pressure: Floats, score: ControlCurves) -> Floats:
     """Take out the chance swells of overlapping grains, so that volume follows the score alone."""
     times = np.arange(len(pressure)) / SAMPLE_RATE
     volume = 10 ** (np.interp(times, score.path.times, score.volume_db) / 20)

@@ -16,7 +16,7 @@ NEAREST_METRES = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Score:
+class ControlCurves:
     """Where the sound is and how it sounds, at each frame of `path`."""
 
     path: Motion
@@ -27,7 +27,7 @@ class Score:
     mono: bool
 
 
-def write_score(motion: Motion, mapping: Mapping, treatment: Treatment) -> Score:
+def write_score(motion: Motion, mapping: Mapping, treatment: Treatment) -> ControlCurves:
     """Map speed to pitch, speed and proximity to volume, and acceleration to grain duration.
 
     Speed counts against the motion's own top speed, so a slowed or flattened motion still covers
@@ -47,7 +47,7 @@ def write_score(motion: Motion, mapping: Mapping, treatment: Treatment) -> Score
     volume_db = _between(-mapping.volume_from_speed_db, 0.0, pace)
     volume_db += _proximity_db(path, mapping.volume_from_proximity_db)
     grain_ms = _between(mapping.longest_grain_ms, mapping.shortest_grain_ms, effort)
-    return Score(
+    return ControlCurves(
         path=Motion(_heard_positions(path, treatment), path.rate * treatment.speed),
         speed=speed * treatment.speed,
         semitones=_between(mapping.pitch_at_rest, mapping.pitch_at_full_speed, pitch),

@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 
 from acousmatic.errors import UserError
 from acousmatic.files.toml import save_toml
+from acousmatic.progress import Progress
 from acousmatic.stimuli.manifest import (
     Manifest,
     file_sha256,
@@ -20,7 +21,6 @@ from acousmatic.stimuli.manifest import (
 from acousmatic.stimuli.own_files import measure
 from acousmatic.stimuli.recipe import Recipe, load_recipe, recipe_path, stimuli_folder
 from acousmatic.stimuli.synthesis import Inputs, synthesise
-from analysis import Progress
 
 PREVIOUS_FOLDER = "previous"
 

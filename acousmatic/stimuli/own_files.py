@@ -13,10 +13,10 @@ from acousmatic.audio.clip import Clip, decibels, read_blocks
 from acousmatic.audio.loudness import REFERENCE_LUFS, clip_loudness
 from acousmatic.errors import UserError
 from acousmatic.files.names import portable_name
+from acousmatic.progress import Progress
 from acousmatic.stimuli.manifest import ManifestEntry
 from acousmatic.stimuli.recipe import OwnFiles, stimuli_folder
 from acousmatic.stimuli.synthesis import PEAK_CEILING_DB
-from analysis import Progress
 
 OWN_FOLDER = "own"
 _PROBLEMS_SHOWN = 12

@@ -6,9 +6,9 @@ from pathlib import Path
 from acousmatic.audio.checks import ClipCheck, check_clip
 from acousmatic.audio.clip import CHANNEL_COUNTS, FORMAT_NAMES, Clip, ClipInfo, Format, clip_info
 from acousmatic.errors import UserError
+from acousmatic.progress import Progress
 from acousmatic.stimuli.recipe import check_names
 from acousmatic.stimuli.stimulus_set import ChosenFile
-from analysis import Progress
 
 
 @dataclass

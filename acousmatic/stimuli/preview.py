@@ -10,7 +10,8 @@ from acousmatic.audio.clip import Clip, ClipInfo, clip_info, open_clip
 from acousmatic.audio.loudness import REFERENCE_LUFS
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
-from acousmatic.sonify.score import Score
+from acousmatic.progress import Progress
+from acousmatic.sonify.score import ControlCurves
 from acousmatic.stimuli.manifest import load_manifest
 from acousmatic.stimuli.recipe import Synthesis, SynthesisedSound, stimuli_folder
 from acousmatic.stimuli.synthesis import (
@@ -21,7 +22,6 @@ from acousmatic.stimuli.synthesis import (
     synthesiser_for,
     write_master,
 )
-from analysis import Progress
 
 LOWEST_HZ = 50.0
 _BANDS = 300
@@ -36,8 +36,10 @@ class Preview:
     spectrogram: Floats
     highest_hz: float
     warnings: tuple[str, ...]
-    score: Score | None = None
-    untreated: Score | None = None  # the same motion with nothing taken away, if that differs
+    score: ControlCurves | None = None
+    untreated: ControlCurves | None = (
+        None  # the same motion with nothing taken away, if that differs
+    )
 
 
 def preview_stimulus(study: Path, name: str, clip: Clip, progress: Progress) -> Preview:
@@ -69,7 +71,7 @@ def preview_synthesis(
 
 def _scores(
     sound: SynthesisedSound, synthesis: Synthesis, inputs: Inputs
-) -> tuple[Score, Score | None]:
+) -> tuple[ControlCurves, ControlCurves | None]:
     motion = study_motion(synthesis, inputs)
     plain = SynthesisedSound(name=sound.name, gesture=sound.gesture)
     untreated = None if plain == sound else score_for(plain, synthesis, motion)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from acousmatic.audio.clip import Clip, Format
 from acousmatic.errors import UserError
+from acousmatic.progress import Progress
 from acousmatic.stimuli.install import PREVIOUS_FOLDER, install
 from acousmatic.stimuli.manifest import (
     ManifestEntry,
@@ -29,7 +30,6 @@ from acousmatic.stimuli.recipe import (
     write_default_recipe,
 )
 from acousmatic.stimuli.synthesis import Inputs
-from analysis import Progress
 
 __all__ = [
     "ChosenFile",

@@ -9,15 +9,15 @@ import soundfile
 from acousmatic.audio.clip import Format, amplitude, decibels
 from acousmatic.audio.loudness import REFERENCE_LUFS, loudness
 from acousmatic.errors import UserError
+from acousmatic.progress import Progress
 from acousmatic.sonify.capture.reader import read_motion
 from acousmatic.sonify.gestures import model_gesture
 from acousmatic.sonify.grain_source import SAMPLE_RATE, built_in_source, read_source
 from acousmatic.sonify.grains import GrainSynthesiser, Samples
 from acousmatic.sonify.motion import Motion
-from acousmatic.sonify.score import Score, write_score
+from acousmatic.sonify.score import ControlCurves, write_score
 from acousmatic.stimuli.manifest import ManifestEntry, file_sha256
 from acousmatic.stimuli.recipe import Synthesis, SynthesisedSound
-from analysis import Progress
 
 PEAK_CEILING_DB = -1.0
 
@@ -41,7 +41,7 @@ def study_motion(synthesis: Synthesis, inputs: Inputs) -> Motion:
     )
 
 
-def score_for(sound: SynthesisedSound, synthesis: Synthesis, motion: Motion) -> Score:
+def score_for(sound: SynthesisedSound, synthesis: Synthesis, motion: Motion) -> ControlCurves:
     if sound.gesture:
         motion = model_gesture(sound.gesture, synthesis.seed)
     return write_score(motion, synthesis.mapping, sound)

@@ -9,9 +9,9 @@ from acousmatic.store.checksums import update_checksums
 from acousmatic.store.codes import codes_in_use
 from acousmatic.store.database import Database, insert
 from acousmatic.store.identity import erased_uids, imported_uid
-from acousmatic.store.records import Choice
-from acousmatic.store.selection import ask_again_about_imports
+from acousmatic.store.inclusion import ask_again_about_imports
 from acousmatic.store.versions import IMPORTED, sound_set_number
+from analysis.answers import Choice
 
 
 class ImportedAnswer(NamedTuple):

@@ -5,14 +5,13 @@ import sqlite3
 from collections import defaultdict
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from acousmatic.store.database import Database
 from acousmatic.store.versions import versions_in
 from acousmatic.study.events import Page
 from acousmatic.study.questionnaire import Response, Scoring
-
-Choice = Literal["first", "second", "tie"]
+from analysis.answers import Choice
 
 
 class Status(StrEnum):
@@ -83,7 +82,7 @@ class Sitting(NamedTuple):
     audio: dict[str, Any]
 
 
-class Fault(NamedTuple):
+class LoggedFault(NamedTuple):
     listener: str
     sitting: int
     page: str
@@ -126,13 +125,13 @@ def read_sittings(database: Database) -> list[Sitting]:
         return [Sitting._make((*row[:-1], json.loads(row[-1]))) for row in rows]
 
 
-def read_faults(database: Database) -> list[Fault]:
+def read_faults(database: Database) -> list[LoggedFault]:
     with database.reading() as connection:
         rows = connection.execute(
             "SELECT code, sitting, faults.page, trial, kind, message, happened_at"
             " FROM listeners JOIN faults ON listener = id ORDER BY id, sitting, step"
         )
-        return list(map(Fault._make, rows))
+        return list(map(LoggedFault._make, rows))
 
 
 def trials_in(connection: sqlite3.Connection) -> list[Trial]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from statistics import median
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.files.table import Table
@@ -16,14 +16,12 @@ from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.table_spec import TableSpec
 from acousmatic.wording import counted, listed, quoted
 from analysis import Comparisons
-
-if TYPE_CHECKING:  # fitting a table should not wait for the database layer to load
-    from acousmatic.store.records import Choice
+from analysis.answers import Choice
 
 ANSWERS = TableSpec(columns.TELLING_HEADINGS, "trials")
 _PLENTY = 5  # rows for the usual name, beside which a single one stands out
 
-Answer = tuple[str, str, str, "Choice"]  # listener, first, second, choice
+Answer = tuple[str, str, str, Choice]  # listener, first, second, choice
 
 
 @dataclass(frozen=True)
@@ -153,19 +151,19 @@ def _chosen(
     words: Mapping[str, str],
     choice_is: str | None,
     notes: list[str],
-) -> list["Choice"]:
+) -> list[Choice]:
     typed = list(zip(first, second, table.texts(column), strict=True))
     entries = Counter(
-        {choices.Entry(*row, items.get(row[2])): n for row, n in Counter(typed).items()}
+        {choices.ChartRow(*row, items.get(row[2])): n for row, n in Counter(typed).items()}
     )
     meanings = choices.read_choices(
         entries, words, choice_is, lambda entry: table.where(typed.index(entry[:3])), notes
     )
-    by_row = {entry[:3]: cast("Choice", choice) for entry, choice in meanings.items()}
+    by_row = {entry[:3]: cast(Choice, choice) for entry, choice in meanings.items()}
     return [by_row[row] for row in typed]
 
 
-def _check_against_winner(table: Table, found: Mapping[str, int], chosen: list["Choice"]) -> None:
+def _check_against_winner(table: Table, found: Mapping[str, int], chosen: list[Choice]) -> None:
     """A chart that also names the winner must agree with itself, or one of the two was edited."""
     for column in set(table.matching(*columns.HEADINGS["winner"])) - set(found.values()):
         for index, (row, choice) in enumerate(zip(table.rows, chosen, strict=True)):

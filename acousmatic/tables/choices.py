@@ -18,7 +18,7 @@ _WORDS = {
 _IN_WORDS = {"first": "the first of the pair", "second": "the second of the pair", "tie": "a tie"}
 
 
-class Entry(NamedTuple):
+class ChartRow(NamedTuple):
     """A row of a chart: the pair's names, the choice as typed, and the item it would name."""
 
     first: str
@@ -47,12 +47,12 @@ def vocabulary(headings: Iterable[str], options: ReadOptions) -> dict[str, str]:
 
 
 def read_choices(
-    entries: Counter[Entry],
+    entries: Counter[ChartRow],
     words: Mapping[str, str],
     choice_is: str | None,
-    where: Callable[[Entry], str],
+    where: Callable[[ChartRow], str],
     notes: list[str],
-) -> dict[Entry, str]:
+) -> dict[ChartRow, str]:
     """“first”, “second” or “tie” for each distinct entry."""
     items = {word_key(name) for entry in entries for name in entry[:2]}
     sorts = {_sort(item) for item in items} - {None}
@@ -87,14 +87,14 @@ def _sort(word: str) -> str | None:
 
 
 def _deduce(
-    entries: Counter[Entry],
+    entries: Counter[ChartRow],
     as_word: Mapping[str, str | None],
-    where: Callable[[Entry], str],
+    where: Callable[[ChartRow], str],
     notes: list[str],
 ) -> str:
     """Take the reading that fits every row, if more than a typing slip rules out the other."""
 
-    def row(entry: Entry) -> str:
+    def row(entry: ChartRow) -> str:
         return where(entry).rpartition(", ")[2]
 
     only_position = [e for e in entries if as_word[e.cell] in CHOICES[:2] and not e.as_item]
@@ -130,7 +130,7 @@ def _deduce(
     )
 
 
-def _not_a_choice(entry: Entry, reading: str | None, place: str, *, is_item: bool) -> Ambiguity:
+def _not_a_choice(entry: ChartRow, reading: str | None, place: str, *, is_item: bool) -> Ambiguity:
     pair = f"{quoted(entry.first)} or {quoted(entry.second)}"
     allowed = {None: f"first, second, tie, {pair}", "position": "a position or a tie", "item": pair}
     fixes = [

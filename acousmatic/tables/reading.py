@@ -8,6 +8,7 @@ from typing import Literal
 from acousmatic.errors import UserError
 from acousmatic.files.grid import Grid
 from acousmatic.files.table import Table
+from acousmatic.progress import Progress
 from acousmatic.tables import columns
 from acousmatic.tables.answers import ANSWERS, AnswerTable, answers_from
 from acousmatic.tables.covariates import (
@@ -17,7 +18,6 @@ from acousmatic.tables.covariates import (
     looks_like_covariates,
 )
 from acousmatic.tables.options import ReadOptions
-from analysis import Progress
 
 Kind = Literal["answers", "covariates"]
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from acousmatic.files.grid import Grid
 from acousmatic.files.table import Table, read_grid, table_from
+from acousmatic.progress import Progress
 from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.own_export import MARK
-from analysis import Progress
 
 
 @dataclass(frozen=True)

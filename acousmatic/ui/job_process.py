@@ -10,7 +10,7 @@ from typing import Any
 
 from acousmatic.errors import UserError
 from acousmatic.log import explain
-from analysis import Progress
+from acousmatic.progress import Progress
 
 _POLL_SECONDS = 0.02
 

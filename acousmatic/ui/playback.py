@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.playback.events import Ended, Fault, Finished, Levels, Opened, Output, Started
 from acousmatic.audio.playback.player import Player, Plays
-from acousmatic.audio.render import Sound
+from acousmatic.audio.render import Playable
 
 _PLAYING_POLL_MS = 10
 _IDLE_POLL_MS = 100
@@ -53,10 +53,12 @@ class Playback(QObject):
         if was_playing and not self._player.playing:
             self.stop()
 
-    def prepare(self, sounds: Sequence[Sound]) -> None:
+    def prepare(self, sounds: Sequence[Playable]) -> None:
         self._player.prepare(sounds)
 
-    def play(self, sounds: Sequence[Sound], gap_seconds: float = 0.0, owner: object = None) -> None:
+    def play(
+        self, sounds: Sequence[Playable], gap_seconds: float = 0.0, owner: object = None
+    ) -> None:
         self.stop()
         self._player.play(sounds, gap_seconds)
         self.owner, self.playing = owner, True

@@ -3,6 +3,7 @@ import pytest
 from scipy import special, stats
 
 import analysis
+from analysis.mallows import distance_counts
 from analysis.mallows.settings import DISTANCES
 from tests.support.brute_force import DISTANCE, all_rankings, mallows
 

@@ -11,9 +11,9 @@ from acousmatic.errors import UserError
 from acousmatic.files.cells import tidy
 from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
+from acousmatic.store.inclusion import exclude_listener, select_answers
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
-from acousmatic.store.selection import exclude_listener, select_answers
 from acousmatic.study.folder import Study
 from acousmatic.tables.answers import read_answers
 from acousmatic.tables.covariates import read_covariates

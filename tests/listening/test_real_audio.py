@@ -11,8 +11,8 @@ from acousmatic.audio.render import render
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store import records
 from acousmatic.store.database import Database
+from acousmatic.store.inclusion import select_answers
 from acousmatic.store.safety.backups import list_backups
-from acousmatic.store.selection import select_answers
 from acousmatic.study.events import Page
 from tests.support.jack import find_sound, wait_until
 from tests.support.listening import shown_button

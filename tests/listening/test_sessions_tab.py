@@ -9,8 +9,8 @@ from scipy.stats import binomtest
 from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.store import records
 from acousmatic.store.database import Database
+from acousmatic.store.inclusion import PoolingUndecided, select_answers
 from acousmatic.store.safety.backups import list_backups
-from acousmatic.store.selection import PoolingUndecided, select_answers
 from acousmatic.store.tallies import Tally
 from acousmatic.study.events import Page
 from acousmatic.ui import dialogs

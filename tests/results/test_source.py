@@ -11,9 +11,9 @@ from acousmatic.results.example import PAPER_GROUPS, example_dataset
 from acousmatic.results.sounds import find_clip, playable_names
 from acousmatic.results.source import read_source, study_dataset
 from acousmatic.stimuli.manifest import file_sha256
+from acousmatic.store.inclusion import PoolingUndecided, exclude_listener, pool_sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
-from acousmatic.store.selection import PoolingUndecided, exclude_listener, pool_sound_sets
 from analysis import Comparisons
 from tests.support.answers import two_camps, write_table
 from tests.support.sounds import write_short_stimuli

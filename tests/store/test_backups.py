@@ -7,6 +7,7 @@ from acousmatic.errors import UserError
 from acousmatic.files.atomic import draft_in
 from acousmatic.store.database import Database
 from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
+from acousmatic.store.inclusion import exclude_listener
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
 from acousmatic.store.running import start_listener
@@ -14,7 +15,6 @@ from acousmatic.store.safety import backups
 from acousmatic.store.safety.backups import back_up, list_backups
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.restoring import restore_backup
-from acousmatic.store.selection import exclude_listener
 from acousmatic.study.events import StorageError
 from tests.support import faults
 from tests.support.cli import run_cli

@@ -3,16 +3,16 @@ import pytest
 from acousmatic.errors import UserError
 from acousmatic.store import records
 from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
-from acousmatic.store.opening import open_database
-from acousmatic.store.running import resume_listener
-from acousmatic.store.safety.erasing import erase_listener
-from acousmatic.store.safety.merging import merge_studies
-from acousmatic.store.selection import (
+from acousmatic.store.inclusion import (
     PoolingUndecided,
     exclude_listener,
     include_listener,
     select_answers,
 )
+from acousmatic.store.opening import open_database
+from acousmatic.store.running import resume_listener
+from acousmatic.store.safety.erasing import erase_listener
+from acousmatic.store.safety.merging import merge_studies
 from acousmatic.study.folder import Study
 from tests.support.cli import run_cli
 from tests.support.studies import (

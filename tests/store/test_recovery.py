@@ -5,8 +5,8 @@ from scipy.stats import kendalltau
 import analysis
 from acousmatic.results.dataset import fingerprint
 from acousmatic.results.source import study_dataset
+from acousmatic.store.inclusion import select_answers
 from acousmatic.store.opening import open_database
-from acousmatic.store.selection import select_answers
 from tests.support.studies import make_study, run_listener
 
 # Neither is the other reversed, or a fit with the wrong polarity would only swap the groups.

@@ -10,12 +10,12 @@ from acousmatic.errors import UserError
 from acousmatic.store import records
 from acousmatic.store.database import DamagedDatabase
 from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
+from acousmatic.store.inclusion import exclude_listener
 from acousmatic.store.opening import check_database, open_database
 from acousmatic.store.running import resume_listener, start_listener
 from acousmatic.store.safety.backups import list_backups
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.restoring import restore_backup
-from acousmatic.store.selection import exclude_listener
 from tests.support import faults
 from tests.support.cli import run_cli
 from tests.support.studies import (

@@ -28,10 +28,10 @@ from acousmatic.sonify.motion import FRAME_RATE, Motion
 from acousmatic.stimuli.stimulus_set import ChosenFile, use_own_files
 from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
+from acousmatic.store.inclusion import exclude_listener, pool_sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.store.running import start_listener
 from acousmatic.store.safety.erasing import erase_listener
-from acousmatic.store.selection import exclude_listener, pool_sound_sets
 from acousmatic.study.folder import Study
 from tests.support.studies import (
     AUDIO,

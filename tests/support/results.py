@@ -66,13 +66,13 @@ def quick_results(dataset, max_groups=None, **settings):
     return Results(dataset, fitted, selection)
 
 
-def block(results, view, title, choices=None):
+def part(results, view, title, choices=None):
     """The one figure or table of a view with this title."""
-    blocks = build_view(view, results, choices)
-    [found] = [each for each in blocks if not isinstance(each, Note) and each.title == title]
+    parts = build_view(view, results, choices)
+    [found] = [each for each in parts if not isinstance(each, Note) and each.title == title]
     return found
 
 
 def notes(results, view, choices=None):
-    blocks = build_view(view, results, choices)
-    return " ".join(each.text for each in blocks if isinstance(each, Note))
+    parts = build_view(view, results, choices)
+    return " ".join(each.text for each in parts if isinstance(each, Note))

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtWidgets import QComboBox
 
 from acousmatic.study.folder import Study
-from acousmatic.ui.analysis.advanced import AdvancedDialog, Choices
+from acousmatic.ui.analysis.advanced import AdvancedDialog, AdvancedSettings
 from acousmatic.ui.analysis.planner import PlannerDialog
 from acousmatic.ui.jobs import running_jobs
 from analysis import Priors, Settings
@@ -25,7 +25,7 @@ def show(ui, qtbot):
 
 
 def test_advanced_settings_are_read_as_typed_and_can_be_restored(show):
-    dialog = show(AdvancedDialog(None, Choices()))
+    dialog = show(AdvancedDialog(None, AdvancedSettings()))
     assert not find(dialog, "beta1 rate").isEnabled()
     find(dialog, "Mistakes", QComboBox).setCurrentIndex(1)
     find(dialog, "Distance", QComboBox).setCurrentText("Kendall")
@@ -35,13 +35,13 @@ def test_advanced_settings_are_read_as_typed_and_can_be_restored(show):
     settings = Settings(
         mistakes="logistic", distance="kendall", priors=Priors(beta1_rate=0.25), seed=0
     )
-    assert dialog.choices == Choices(settings, 4)
+    assert dialog.choices == AdvancedSettings(settings, 4)
 
     dialog = show(AdvancedDialog(None, dialog.choices))
     assert find(dialog, "beta1 rate").text() == "0.25"
     find(dialog, "Restore defaults").click()
     find(dialog, "Use these").click()
-    assert dialog.choices == Choices()
+    assert dialog.choices == AdvancedSettings()
 
 
 @pytest.mark.parametrize(
@@ -49,10 +49,10 @@ def test_advanced_settings_are_read_as_typed_and_can_be_restored(show):
     [("alpha rate", "0"), ("theta a", "x"), ("Effective draws", ""), ("Most groups to try", "0")],
 )
 def test_a_bad_setting_is_named_and_changes_nothing(show, name, text):
-    dialog = show(AdvancedDialog(None, Choices()))
+    dialog = show(AdvancedDialog(None, AdvancedSettings()))
     find(dialog, name).setText(text)
     find(dialog, "Use these").click()
-    assert dialog.isVisible() and dialog.choices == Choices()
+    assert dialog.isVisible() and dialog.choices == AdvancedSettings()
     assert f"{name} must be" in visible_text(dialog)
 
 

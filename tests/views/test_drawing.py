@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from acousmatic.results.views.catalogue import VIEWS, build_view
-from acousmatic.results.views.parts import Figure, Mark, Table
+from acousmatic.results.views.parts import Figure, Mark, ResultTable
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.export import PRINT_WIDTH, export_figure, png_bytes, printed, svg_bytes
 from acousmatic.ui.figures.table_layout import TableLayout
@@ -72,7 +72,7 @@ def test_nothing_is_cut_off_or_overlaps(case, qtbot):
                 qtbot.addWidget(drawing)
                 assert not list(clashes(drawing)), each.title
                 assert not drawing.grab().isNull()
-            elif isinstance(each, Table):
+            elif isinstance(each, ResultTable):
                 assert not list(broken_cells(TableLayout(each, width, BODY), width)), each.title
 
 

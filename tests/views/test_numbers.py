@@ -14,7 +14,7 @@ from acousmatic.results.views.methods import methods
 from acousmatic.results.views.panels import Box
 from acousmatic.results.views.parts import Note, export_csv
 from acousmatic.results.views.response_bias import ResponseBias
-from acousmatic.results.views.results import Choices, Results
+from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.results.views.strata import strata
 from analysis import Priors
 from tests.support.results import dataset_of, notes, part, quick_results, simulated_dataset
@@ -112,7 +112,7 @@ def test_heat_plots_agree_with_the_draws(two_groups):
     for record in part(two_groups, "Membership", "Membership").records():
         own = draws["z"][..., listeners.index(record["Listener"])]
         assert record["Probability"] == approx((own == int(record["Group"]) - 1).mean())
-    panels = part(two_groups, "Top k", "The top 3 of each group", Choices(k=3)).panels
+    panels = part(two_groups, "Top k", "The top 3 of each group", ViewOptions(k=3)).panels
     assert sorted(code for heat in panels for code in heat.columns.labels[1:]) == sorted(listeners)
     for group, heat in enumerate(panels):
         rows = [items.index(name) for name in heat.rows.labels]
@@ -124,7 +124,7 @@ def test_heat_plots_agree_with_the_draws(two_groups):
 
 
 def test_joint_probabilities_agree_with_the_draws(two_groups):
-    choices = Choices(k=3, bottom=("S6", "S4"), covariate="Instrument")
+    choices = ViewOptions(k=3, bottom=("S6", "S4"), covariate="Instrument")
     panels = part(two_groups, "Questionnaires", "The bottom 3 by Instrument", choices).panels
     assert [panel.title for panel in panels] == ["S4", "S6", "S4 and S6 together"]
     assert [panel.references[0].value for panel in panels] == approx([1 / 2, 1 / 2, 1 / 5])
@@ -139,7 +139,7 @@ def test_a_planted_mistake_is_found_and_an_unheard_pair_predicted():
     rows = [(str(k), a, b, "first") for k in range(8) for a, b in pairs]
     rows += [("Ann", a, b, "first") for a, b in pairs if a + b not in ("AE", "BD")]
     results = quick_results(dataset_of([*rows, ("Ann", "E", "A", "first")]), max_iterations=500)
-    ann = Choices(listener="Ann")
+    ann = ViewOptions(listener="Ann")
     [mistake] = part(results, "One listener", "Probable mistakes of listener Ann", ann).rows
     [unheard] = part(results, "One listener", "Pairs that listener Ann did not hear", ann).rows
     assert (mistake, unheard) == (("E", "A", approx(1, abs=0.1)), ("B", "D", approx(1, abs=0.1)))
@@ -153,7 +153,9 @@ def test_diagnostics_show_the_fits_own_figures(two_groups):
     assert notes(two_groups, "Diagnostics").startswith(fit.verdict)
     table = part(two_groups, "Diagnostics", "R-hat and effective sample size")
     assert (table.rows[0][1], len(table.rows)) == (fit.convergence.max_rhat, 1 + 4 + 12)
-    [trace] = part(two_groups, "Diagnostics", "Traces", Choices(quantity="eta of group 2")).panels
+    [trace] = part(
+        two_groups, "Diagnostics", "Traces", ViewOptions(quantity="eta of group 2")
+    ).panels
     chain = trace.series[3]
     assert (chain.y == fit.draws["eta"][3, chain.x - 1, 1]).all()
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from acousmatic.results.source import read_source
-from acousmatic.results.views.results import Choices, Results
+from acousmatic.results.views.results import Results, ViewOptions
 from analysis import fit, select
 from tests.support.results import notes, part
 
@@ -80,7 +80,7 @@ def test_listener_30(results, number_of):
 
 
 def test_questionnaires(results):
-    choices = Choices(top=("1", "7"), bottom=("8", "10"))
+    choices = ViewOptions(top=("1", "7"), bottom=("8", "10"))
     single, _, joint = part(results, "Questionnaires", "The top 4 by SAA", choices).panels
     assert [box.label for box in joint.boxes] == ["0", "1", "2", "3 or more"]
     assert [box.summary()["Median"] for box in joint.boxes] == approx(

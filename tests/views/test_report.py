@@ -17,7 +17,7 @@ from acousmatic.files.table import write_csv
 from acousmatic.results.dataset import Covariate
 from acousmatic.results.views.catalogue import VIEWS
 from acousmatic.results.views.methods import commands
-from acousmatic.results.views.results import Choices
+from acousmatic.results.views.results import ViewOptions
 from acousmatic.ui.report.writing import write_report
 from tests.support.cli import run_cli
 from tests.support.results import LONG_NAMES, quick_results, simulated_dataset
@@ -65,7 +65,7 @@ def test_html_is_self_contained_and_names_stay_text(tmp_path):
     covariates = {markup: Covariate(dict.fromkeys(dataset.comparisons.listeners, markup))}
     dataset = replace(dataset, name=markup, covariates=covariates, left_out={markup: markup})
     results = quick_results(replace(dataset, arguments=(markup,)), 2, groups=2)
-    write_report(tmp_path / "r.html", results, Choices(), progress=lambda *_: None)
+    write_report(tmp_path / "r.html", results, ViewOptions(), progress=lambda *_: None)
     page = WebPage(tmp_path / "r.html")
     assert "script" not in page.tags
     assert {markup, *VIEWS} <= set(page.texts)
@@ -80,7 +80,7 @@ def test_html_is_self_contained_and_names_stay_text(tmp_path):
 def test_pdf_has_every_view_and_is_marked_on_every_page(tmp_path):
     dataset = replace(simulated_dataset(items=LONG_NAMES, pairs=40), origin="example")
     results = quick_results(dataset, 2, groups=2)
-    write_report(tmp_path / "r.pdf", results, Choices(), progress=lambda *_: None)
+    write_report(tmp_path / "r.pdf", results, ViewOptions(), progress=lambda *_: None)
     pages = pdf_pages(tmp_path / "r.pdf")
     assert all("Not converged · Simulated data" in page for page in pages)
     text = " ".join(pages)
@@ -108,7 +108,7 @@ def test_a_comparison_with_other_settings_has_its_own_command(two_groups):
     selection = two_groups.selection
     other = replace(selection, settings=replace(selection.settings, seed=9))
     select, report = commands(
-        replace(two_groups, selection=other), two_groups.fit, Choices(), "r.pdf"
+        replace(two_groups, selection=other), two_groups.fit, ViewOptions(), "r.pdf"
     )
     assert select.startswith("acousmatic select answers.csv --seed=9")
     assert "--max-groups" not in report

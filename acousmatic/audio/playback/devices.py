@@ -19,7 +19,7 @@ from acousmatic.audio.playback.portaudio import (
 )
 from acousmatic.errors import UserError
 
-Answer = TypeVar("Answer")
+Reply = TypeVar("Reply")
 
 _PATIENCE_SECONDS = 30.0
 NO_ANSWER = "The audio system does not answer. Check the device and its driver, then try again."
@@ -40,7 +40,7 @@ def _open_and_close(booth: Booth) -> Output:
     return output
 
 
-def _ask(question: Callable[..., Answer], *arguments: object) -> Answer:
+def _ask(question: Callable[..., Reply], *arguments: object) -> Reply:
     child = Child(_answer)
     child.send((question, arguments))
     try:
@@ -54,7 +54,7 @@ def _ask(question: Callable[..., Answer], *arguments: object) -> Answer:
         raise answer
     if answer is None:
         raise UserError(NO_ANSWER)
-    return cast(Answer, answer)
+    return cast(Reply, answer)
 
 
 def _answer(inbox: "SimpleQueue[Any]", send: Send) -> None:

@@ -16,17 +16,17 @@ from acousmatic.audio.clip import BLOCK_FRAMES, amplitude
 from acousmatic.audio.noise import Noise
 from acousmatic.audio.playback.events import (
     Ended,
-    Event,
     Fault,
     Finished,
     Levels,
     Opened,
+    PlayerEvent,
     Prepared,
     Started,
 )
 from acousmatic.audio.playback.playhead import Playhead, Programme
 from acousmatic.audio.playback.portaudio import choose_output, open_stream, release
-from acousmatic.audio.render import Samples, Sound, measure, render_blocks, require_headroom
+from acousmatic.audio.render import Playable, Samples, measure, render_blocks, require_headroom
 from acousmatic.errors import UserError
 
 DEVICE_LOST = Fault("device_lost", "The audio device has stopped. Check its cable and its power.")
@@ -43,7 +43,7 @@ _RINGS: list[object] = []
 
 @dataclass(frozen=True)
 class Prepare:
-    sounds: tuple[Sound, ...]
+    sounds: tuple[Playable, ...]
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Play:
     """With no sounds, it only stops what is playing."""
 
     number: int
-    sounds: tuple[Sound, ...] = ()
+    sounds: tuple[Playable, ...] = ()
     gap_seconds: float = 0.0
 
 
@@ -76,7 +76,7 @@ class _Engine:
         measure(Noise(0.1), Booth(rig="stereo"), booth.rate or _USUAL_RATE)
         self._booth = booth
         self._send = send
-        self._reports: SimpleQueue[tuple[int | None, Event]] = SimpleQueue()
+        self._reports: SimpleQueue[tuple[int | None, PlayerEvent]] = SimpleQueue()
         self._to_prepare: SimpleQueue[tuple[Prepare, Booth]] = SimpleQueue()
         choice = choose_output(booth)
         self._ring = Ring(choice.rate, choice.channels)
@@ -121,7 +121,7 @@ class _Engine:
             time.sleep(_POLL_SECONDS)
         time.sleep(_DRAIN_SECONDS)
 
-    def _report(self, number: int | None, event: Event) -> None:
+    def _report(self, number: int | None, event: PlayerEvent) -> None:
         self._reports.put((number, event))
 
     def _obey(self, command: Booth | Prepare | Play) -> None:
@@ -158,7 +158,7 @@ class _Engine:
             else:
                 return
 
-    def _items(self, play: Play, booth: Booth) -> Iterator[Samples | Event]:
+    def _items(self, play: Play, booth: Booth) -> Iterator[Samples | PlayerEvent]:
         gap = round(play.gap_seconds * self._rate)
         try:
             for sound in play.sounds:

@@ -57,4 +57,4 @@ class Fault:
     message: str
 
 
-Event = Opened | Prepared | Started | Ended | Finished | Levels | Fault
+PlayerEvent = Opened | Prepared | Started | Ended | Finished | Levels | Fault

@@ -12,15 +12,15 @@ from acousmatic.audio.playback.devices import NO_ANSWER
 from acousmatic.audio.playback.engine import DEVICE_LOST, Play, Prepare, serve
 from acousmatic.audio.playback.events import (
     Ended,
-    Event,
     Fault,
     Finished,
     Levels,
     Opened,
     Output,
+    PlayerEvent,
     Started,
 )
-from acousmatic.audio.render import Sound
+from acousmatic.audio.render import Playable
 from acousmatic.errors import UserError
 
 # The child watches the device. These catch a child that has itself frozen.
@@ -40,11 +40,11 @@ class Plays(Protocol):
     @property
     def holds_device(self) -> bool: ...
     def open(self, booth: Booth) -> None: ...
-    def prepare(self, sounds: Sequence[Sound]) -> None: ...
-    def play(self, sounds: Sequence[Sound], gap_seconds: float = 0.0) -> None: ...
+    def prepare(self, sounds: Sequence[Playable]) -> None: ...
+    def play(self, sounds: Sequence[Playable], gap_seconds: float = 0.0) -> None: ...
     def stop(self) -> None: ...
     def close(self, wait: bool = False) -> None: ...
-    def poll(self) -> list[Event]: ...
+    def poll(self) -> list[PlayerEvent]: ...
 
 
 class Player:
@@ -61,7 +61,7 @@ class Player:
         self._retired: Child | None = None
         self._deadline = 0.0
         self._number = 0
-        self._prepared: tuple[Sound, ...] = ()
+        self._prepared: tuple[Playable, ...] = ()
 
     @property
     def holds_device(self) -> bool:
@@ -77,13 +77,13 @@ class Player:
             self.stop()
         self._running().send(booth)
 
-    def prepare(self, sounds: Sequence[Sound]) -> None:
+    def prepare(self, sounds: Sequence[Playable]) -> None:
         """Measure these ahead of time, in place of any still waiting. Only numbers are kept."""
         child = self._running()
         self._prepared = tuple(sounds)
         child.send(Prepare(self._prepared))
 
-    def play(self, sounds: Sequence[Sound], gap_seconds: float = 0.0) -> None:
+    def play(self, sounds: Sequence[Playable], gap_seconds: float = 0.0) -> None:
         """Play the sounds in turn, in place of whatever is playing."""
         if not sounds:
             raise ValueError("there is nothing to play")
@@ -104,8 +104,8 @@ class Player:
         if wait and self._retired:
             self._retired.wait()
 
-    def poll(self) -> list[Event]:
-        events: list[Event] = []
+    def poll(self) -> list[PlayerEvent]:
+        events: list[PlayerEvent] = []
         while self._child and not self._child.inbox.empty():
             self._deadline = time.monotonic() + _FROZEN_SECONDS
             number, event = self._child.inbox.get() or (None, self._child_failure())
@@ -138,7 +138,7 @@ class Player:
     def _child_failure(self) -> Fault:
         return DEVICE_LOST if self.output else Fault("no_device", NO_ANSWER)
 
-    def _lose_child(self, fault: Fault) -> list[Event]:
+    def _lose_child(self, fault: Fault) -> list[PlayerEvent]:
         # A device that goes between sounds has spoilt nothing, and may be back for the next.
         matters = self.playing or not self.output
         self._retire()
@@ -159,15 +159,15 @@ class SilentPlayer:
     def __init__(self) -> None:
         self.output: Output | None = None
         self.playing = False
-        self._timetable: deque[tuple[float, Event]] = deque()
+        self._timetable: deque[tuple[float, PlayerEvent]] = deque()
 
     def open(self, booth: Booth) -> None:
         """There is no device to open."""
 
-    def prepare(self, sounds: Sequence[Sound]) -> None:
+    def prepare(self, sounds: Sequence[Playable]) -> None:
         """There is nothing to decode."""
 
-    def play(self, sounds: Sequence[Sound], gap_seconds: float = 0.0) -> None:
+    def play(self, sounds: Sequence[Playable], gap_seconds: float = 0.0) -> None:
         self.stop()
         self.playing = True
         start = end = time.monotonic()
@@ -189,7 +189,7 @@ class SilentPlayer:
     def close(self, wait: bool = False) -> None:
         self.stop()
 
-    def poll(self) -> list[Event]:
+    def poll(self) -> list[PlayerEvent]:
         events = []
         while self._timetable and self._timetable[0][0] <= time.monotonic():
             events.append(self._timetable.popleft()[1])

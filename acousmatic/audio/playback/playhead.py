@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from acousmatic.audio.playback.events import Event, Fault, Finished
+from acousmatic.audio.playback.events import Fault, Finished, PlayerEvent
 from acousmatic.audio.render import Samples
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Programme:
     """One play: blocks of samples, with each event at the place where it happens."""
 
     number: int
-    items: "Queue[Samples | Event]" = field(default_factory=lambda: Queue(_BLOCKS_AHEAD))
+    items: "Queue[Samples | PlayerEvent]" = field(default_factory=lambda: Queue(_BLOCKS_AHEAD))
     # Tells the thread that fills `items` that nothing more is wanted.
     over: bool = False
 
@@ -41,7 +41,7 @@ class Playhead:
     """For one thread, which calls `advance` every few milliseconds."""
 
     def __init__(
-        self, ring: "Ring", rate: int, latency: float, report: Callable[[int, Event], None]
+        self, ring: "Ring", rate: int, latency: float, report: Callable[[int, PlayerEvent], None]
     ) -> None:
         self.playing: Programme | None = None
         self._ring = ring
@@ -51,8 +51,8 @@ class Playhead:
         self._unwritten = _LEAD_IN
         self._complete = False
         # Events by their place in the play, and then by the device's clock.
-        self._unplayed: deque[tuple[int, Event]] = deque()
-        self._unheard: deque[tuple[int, Event]] = deque()
+        self._unplayed: deque[tuple[int, PlayerEvent]] = deque()
+        self._unheard: deque[tuple[int, PlayerEvent]] = deque()
 
     def play(self, programme: Programme | None) -> None:
         """Fade out what is playing, and report nothing more of it."""
@@ -91,7 +91,7 @@ class Playhead:
         if self._complete or ring.written > self._head_start:
             ring.publish(self._complete)
 
-    def _newly_heard(self) -> list[Event]:
+    def _newly_heard(self) -> list[PlayerEvent]:
         # In this order, a callback in between can only make an event later.
         played, clock, block = self._ring.played, self._ring.clock, self._ring.block
         # The clock has already counted the newest block, which is only now on its way.

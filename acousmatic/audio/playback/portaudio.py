@@ -31,7 +31,7 @@ class Device:
 
 
 @dataclass(frozen=True)
-class Choice:
+class OutputChoice:
     """A device by PortAudio's number for it, and how it is to be opened."""
 
     number: int
@@ -84,17 +84,17 @@ def require_channels(device: Device, booth: Booth) -> None:
         )
 
 
-def choose_output(booth: Booth) -> Choice:
+def choose_output(booth: Booth) -> OutputChoice:
     devices = query_devices()
     device = choose_device(list(devices.values()), booth.device)
     require_channels(device, booth)
     number = next(number for number, other in devices.items() if other is device)
     # Some systems send a stream of one channel to both sides.
     channels = max(booth.channels, min(2, device.channels))
-    return Choice(number, device, channels, booth.rate or device.rate)
+    return OutputChoice(number, device, channels, booth.rate or device.rate)
 
 
-def open_stream(choice: Choice, source: tuple[int, int] | None = None) -> tuple[Any, Output]:
+def open_stream(choice: OutputChoice, source: tuple[int, int] | None = None) -> tuple[Any, Output]:
     """A stream, not yet started. `source` is the address of a C callback and that of its data."""
     portaudio, device = _sounddevice(), choice.device
     if source:

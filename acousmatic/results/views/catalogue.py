@@ -14,14 +14,14 @@ from acousmatic.results.views import (
     top_k,
 )
 from acousmatic.results.views.parts import Note, Part
-from acousmatic.results.views.results import Choices, Results
+from acousmatic.results.views.results import Results, ViewOptions
 from analysis import Fit
 
-_WITHOUT_A_FIT: dict[str, Callable[[Results, Choices], Iterable[Part]]] = {
+_WITHOUT_A_FIT: dict[str, Callable[[Results, ViewOptions], Iterable[Part]]] = {
     "Data": data.parts,
     "Number of groups": number_of_groups.parts,
 }
-_OF_A_FIT: dict[str, Callable[[Fit, Results, Choices], Iterable[Part]]] = {
+_OF_A_FIT: dict[str, Callable[[Fit, Results, ViewOptions], Iterable[Part]]] = {
     "Groups": lambda fit, _, __: groups.parts(fit),
     "Membership": lambda fit, _, __: membership.parts(fit),
     "Top k": lambda fit, _, choices: top_k.parts(fit, choices),
@@ -34,9 +34,9 @@ _OF_A_FIT: dict[str, Callable[[Fit, Results, Choices], Iterable[Part]]] = {
 VIEWS = (*_WITHOUT_A_FIT, *_OF_A_FIT)
 
 
-def build_view(view: str, results: Results, choices: Choices | None = None) -> list[Part]:
+def build_view(view: str, results: Results, choices: ViewOptions | None = None) -> list[Part]:
     """Every figure and table leaves here with the results' marks, so no export can lack them."""
-    choices = choices or Choices()
+    choices = choices or ViewOptions()
     if view in _WITHOUT_A_FIT:
         parts = _WITHOUT_A_FIT[view](results, choices)
     elif results.fit:

@@ -6,9 +6,9 @@ import numpy as np
 
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.views.panels import Axis, Box, Boxes, Heat, Names, Reference
-from acousmatic.results.views.parts import Cell, Column, Figure, Note, Part, Table
+from acousmatic.results.views.parts import Cell, Column, Figure, Note, Part, ResultTable
 from acousmatic.results.views.response_bias import ResponseBias, response_bias
-from acousmatic.results.views.results import STIMULUS, Choices, Results, short_names
+from acousmatic.results.views.results import STIMULUS, Results, ViewOptions, short_names
 from acousmatic.wording import counted, joined, listed
 from analysis import Comparisons
 from analysis.arrays import Array
@@ -16,7 +16,7 @@ from analysis.arrays import Array
 LISTENERS, LEFT_OUT = "Listeners", "Listeners left out"
 
 
-def parts(results: Results, _: Choices) -> Iterator[Part]:
+def parts(results: Results, _: ViewOptions) -> Iterator[Part]:
     dataset = results.dataset
     data, found = dataset.comparisons, response_bias(dataset)
     cycles = data.cycles()
@@ -27,7 +27,7 @@ def parts(results: Results, _: Choices) -> Iterator[Part]:
     yield from _response_bias(data, found)
     yield _listeners(data, cycles, found)
     if dataset.left_out:
-        yield Table(
+        yield ResultTable(
             LEFT_OUT,
             "Their answers are kept, but play no part in the analysis.",
             [Column("Listener"), Column("Reason")],
@@ -145,7 +145,9 @@ def _pooled_bias(found: ResponseBias) -> str:
     )
 
 
-def _listeners(data: Comparisons, cycles: dict[str, tuple[str, ...]], found: ResponseBias) -> Table:
+def _listeners(
+    data: Comparisons, cycles: dict[str, tuple[str, ...]], found: ResponseBias
+) -> ResultTable:
     keys = short_names(data.items)
     key_of, count = dict(zip(data.items, keys, strict=True)), len(data.listeners)
     numbers: dict[Column, Array] = {
@@ -166,7 +168,7 @@ def _listeners(data: Comparisons, cycles: dict[str, tuple[str, ...]], found: Res
         cells = [None if np.isnan(values[k]) else values[k].item() for values in numbers.values()]
         rows.append([code, *cells, " > ".join(cycle + cycle[:1]) or None])
     numbering = "" if keys == data.items else " Stimuli are numbered as in “Who beat whom”."
-    return Table(
+    return ResultTable(
         LISTENERS,
         "One cycle is shown for each listener who made any; A > B means that A was chosen over "
         f"B. Cycles are usual, and no reason to leave anyone out.{numbering}",

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from acousmatic.results.views.panels import Axis, Plot, Reference, Series
-from acousmatic.results.views.parts import Column, Figure, Note, Part, Table
-from acousmatic.results.views.results import PARAMETER_NAMES, Choices
+from acousmatic.results.views.parts import Column, Figure, Note, Part, ResultTable
+from acousmatic.results.views.results import PARAMETER_NAMES, ViewOptions
 from analysis import Fit
 from analysis.arrays import Array
 from analysis.convergence import RHAT_LIMIT
@@ -32,7 +32,7 @@ def quantity_title(name: str) -> str:
     return PARAMETER_NAMES.get(first, first.capitalize()) + space + rest
 
 
-def parts(fit: Fit, choices: Choices) -> Iterator[Part]:
+def parts(fit: Fit, choices: ViewOptions) -> Iterator[Part]:
     series = fit.series()
     names = [choices.quantity] if choices.quantity and choices.quantity in series else _main(fit)
     yield Note(fit.verdict, "good" if fit.converged else "warning")
@@ -54,7 +54,7 @@ def parts(fit: Fit, choices: Choices) -> Iterator[Part]:
     )
     yield _overview(fit)
     found = fit.convergence
-    yield Table(
+    yield ResultTable(
         "R-hat and effective sample size",
         "Every quantity that the verdict rests on, with the highest R-hat first.",
         [

@@ -7,7 +7,7 @@ import numpy as np
 
 from acousmatic.results.cautions import cautions, guessing_error, places_off
 from acousmatic.results.views.panels import Axis, Heat, Intervals, Names, Plot, Reference, Series
-from acousmatic.results.views.parts import Cell, Column, Figure, Interval, Note, Part, Table
+from acousmatic.results.views.parts import Cell, Column, Figure, Interval, Note, Part, ResultTable
 from acousmatic.results.views.results import PARAMETER_NAMES, group_name, members, stimulus_names
 from acousmatic.wording import joined
 from analysis import BradleyTerry, Fit, InputError, bradley_terry
@@ -77,7 +77,7 @@ def _interval(fit: Fit, name: str, group: int | None = None) -> Interval:
     return Interval(estimate.mean, *estimate.hpd)
 
 
-def _parameters(fit: Fit) -> Table:
+def _parameters(fit: Fit) -> ResultTable:
     several = fit.settings.groups > 1
     headings = {"alpha": "Agreement α (95% HPD)"} | (
         {"eta": "Share η (95% HPD)"} if several else {}
@@ -86,7 +86,7 @@ def _parameters(fit: Fit) -> Table:
         " Listeners count in their likeliest group. η is the group's share among all such "
         "listeners, which the prior pulls towards equal shares."
     )
-    return Table(
+    return ResultTable(
         "The groups",
         "The larger α, the closer a group's listeners keep to its consensus; at 0 they agree only "
         f"by chance.{shares * several} Estimates are posterior means with 95% highest posterior "
@@ -111,7 +111,7 @@ def _parameters(fit: Fit) -> Table:
     )
 
 
-def _orders(orders: dict[str, tuple[str, ...]]) -> Iterator[Table]:
+def _orders(orders: dict[str, tuple[str, ...]]) -> Iterator[ResultTable]:
     caption = (
         "Each group's consensus, best first, by cumulative probability (CP): a rank goes to the "
         "remaining stimulus most likely to have that rank or a better one."
@@ -120,7 +120,7 @@ def _orders(orders: dict[str, tuple[str, ...]]) -> Iterator[Table]:
         names = list(orders)[start : start + _ORDERS_ACROSS]
         ranked = zip(*(orders[name] for name in names), strict=True)
         pooled = " Bradley-Terry is one order for all listeners." * ("Bradley-Terry" in names)
-        yield Table(
+        yield ResultTable(
             "Consensus orders" + ", continued" * bool(start),
             caption + pooled,
             [Column("Rank", 0), *map(Column, names)],
@@ -147,7 +147,7 @@ def _mistakes(fit: Fit) -> Iterator[Part]:
             "own ranking. Listeners who only guessed would give 50%."
         )
     columns = [Column("Parameter"), Column("Mean (95% HPD)", 3), Column("Median", 3)]
-    yield Table("Mistakes", caption, columns, rows)
+    yield ResultTable("Mistakes", caption, columns, rows)
     if fit.settings.mistakes == "logistic":
         yield _mistake_curve(fit)
 

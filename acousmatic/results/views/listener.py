@@ -6,20 +6,20 @@ import numpy as np
 
 from acousmatic.results.views.groups import rank_heats
 from acousmatic.results.views.panels import Axis, Intervals
-from acousmatic.results.views.parts import Column, Figure, Note, Part, Table
-from acousmatic.results.views.results import Choices, group_name, places, stimulus_names
+from acousmatic.results.views.parts import Column, Figure, Note, Part, ResultTable
+from acousmatic.results.views.results import ViewOptions, group_name, places, stimulus_names
 from acousmatic.wording import counted
 from analysis import Fit
 
 
-def parts(fit: Fit, choices: Choices) -> Iterator[Part]:
+def parts(fit: Fit, choices: ViewOptions) -> Iterator[Part]:
     code = choices.listener_for(fit)
     answers = sorted(fit.mistake_probabilities(code), key=lambda answer: -answer[2])
     doubtful = [answer for answer in answers if answer[2] > 0.5]
     yield Note(_summary(fit, code, [chance for _, _, chance in answers]))
     yield _ranking(fit, code)
     if doubtful:
-        yield Table(
+        yield ResultTable(
             f"Probable mistakes of listener {code}",
             "Answers that more likely than not go against this listener's own ranking, judging by "
             "all their answers and their group's.",
@@ -34,7 +34,7 @@ def parts(fit: Fit, choices: Choices) -> Iterator[Part]:
     if not predictions:
         yield Note("This listener heard every pair, so there is nothing to predict.")
         return
-    yield Table(
+    yield ResultTable(
         f"Pairs that listener {code} did not hear",
         "Which of the two this listener probably ranks higher, surest first. At 0.5 there is no "
         "telling. A real answer could still be a mistake.",

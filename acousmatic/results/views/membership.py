@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from acousmatic.results.views.panels import Heat, Names
-from acousmatic.results.views.parts import Column, Figure, Note, Part, Table
+from acousmatic.results.views.parts import Column, Figure, Note, Part, ResultTable
 from acousmatic.results.views.results import group_name, members, probability
 from analysis import Fit
 
@@ -28,7 +28,7 @@ def parts(fit: Fit) -> Iterator[Part]:
         f"listeners reach {_CONFIDENT}.",
         [Heat("", rows, columns, chances[order].T, probability())],
     )
-    yield Table(
+    yield ResultTable(
         "Most probable groups",
         "Other views place each listener in this group. A low probability means a doubtful case.",
         [Column("Listener"), Column("Group"), Column("Probability", 2)],

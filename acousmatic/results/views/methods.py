@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from acousmatic.results.commands import reproducing_command
-from acousmatic.results.views.results import Choices, Results, distance_name
+from acousmatic.results.views.results import Results, ViewOptions, distance_name
 from acousmatic.wording import counted, joined
 from analysis import Fit, Selection
 from analysis.convergence import RHAT_LIMIT, rounded_down
@@ -43,7 +43,7 @@ def references(paragraph: str) -> list[str]:
     return [entry for citation, entry in _REFERENCES.items() if citation in paragraph]
 
 
-def commands(results: Results, fit: Fit, choices: Choices, out: str) -> list[str]:
+def commands(results: Results, fit: Fit, choices: ViewOptions, out: str) -> list[str]:
     """The report command, and before it a comparison that was run with other settings."""
     dataset, selection, more, earlier = results.dataset, results.selection, [], []
     if selection:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from acousmatic.results.views.panels import Axis, Box, Boxes, Plot, Reference, Series
-from acousmatic.results.views.parts import Cell, Column, Figure, Mark, Note, Part, Table
-from acousmatic.results.views.results import Choices, Results, distance_name
+from acousmatic.results.views.parts import Cell, Column, Figure, Mark, Note, Part, ResultTable
+from acousmatic.results.views.results import Results, ViewOptions, distance_name
 from acousmatic.wording import counted, joined
 from analysis import Selection
 from analysis.mallows.selection import CLEAR_MARGIN, SMALLEST_CLEAR_LEAD, Score
@@ -15,7 +15,7 @@ from analysis.mallows.selection import CLEAR_MARGIN, SMALLEST_CLEAR_LEAD, Score
 _GROUPS = "Number of groups"
 
 
-def parts(results: Results, _: Choices) -> Iterator[Part]:
+def parts(results: Results, _: ViewOptions) -> Iterator[Part]:
     selection = results.selection
     if selection is None:
         yield Note(
@@ -34,7 +34,7 @@ def parts(results: Results, _: Choices) -> Iterator[Part]:
     scores = [candidate.score for candidate in selection.candidates if candidate.score]
     unsettled = [str(each.groups) for each in selection.candidates if not each.converged]
     mark = Mark("Not converged", f"the figures for {joined(unsettled)} groups are rough.")
-    shown: list[Figure | Table] = [_elbows(selection), _table(selection, scores)]
+    shown: list[Figure | ResultTable] = [_elbows(selection), _table(selection, scores)]
     if scores:
         shown.insert(1, _prediction(scores))
     yield from (replace(part, marks=[mark] if unsettled else []) for part in shown)
@@ -78,7 +78,7 @@ def _prediction(scores: list[Score]) -> Figure:
     )
 
 
-def _table(selection: Selection, scores: list[Score]) -> Table:
+def _table(selection: Selection, scores: list[Score]) -> ResultTable:
     columns = [Column("Groups", 0), Column("Mean distance", 0), Column("Mean misfit", 0)]
     rows: list[list[Cell]] = [
         [each.groups, float(each.within_distance.mean()), float(each.misfit.mean())]
@@ -100,5 +100,7 @@ def _table(selection: Selection, scores: list[Score]) -> Table:
         remarks = ["suggested"] * (each.groups == selection.suggested)
         row.append(", ".join(remarks + ["not converged"] * (not each.converged)))
     if not any(row[-1] for row in rows):
-        return Table("Numbers of groups compared", caption, columns, [row[:-1] for row in rows])
-    return Table("Numbers of groups compared", caption, [*columns, Column("Remark")], rows)
+        return ResultTable(
+            "Numbers of groups compared", caption, columns, [row[:-1] for row in rows]
+        )
+    return ResultTable("Numbers of groups compared", caption, [*columns, Column("Remark")], rows)

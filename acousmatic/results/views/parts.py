@@ -62,7 +62,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ResultTable:
     title: str
     caption: str
     columns: Sequence[Column]
@@ -91,10 +91,10 @@ class Table:
         return records
 
 
-Part = Note | Figure | Table
+Part = Note | Figure | ResultTable
 
 
-def export_csv(path: Path, part: Figure | Table) -> None:
+def export_csv(path: Path, part: Figure | ResultTable) -> None:
     """The numbers, unrounded. Marks fill a column, which survives any reader and any filter."""
     records = part.records()
     if part.marks:

@@ -8,8 +8,8 @@ import numpy as np
 
 from acousmatic.results.dataset import Covariate
 from acousmatic.results.views.panels import Box, Boxes, Reference
-from acousmatic.results.views.parts import Column, Figure, Note, Part, Table
-from acousmatic.results.views.results import Choices, probability
+from acousmatic.results.views.parts import Column, Figure, Note, Part, ResultTable
+from acousmatic.results.views.results import ViewOptions, probability
 from acousmatic.results.views.strata import Strata, strata
 from acousmatic.wording import counted, joined
 from analysis import Fit
@@ -35,7 +35,7 @@ def chance_level(stimuli: int, k: int, items: int) -> float:
     return math.comb(k, stimuli) / math.comb(items, stimuli)
 
 
-def parts(fit: Fit, covariates: Mapping[str, Covariate], choices: Choices) -> Iterator[Part]:
+def parts(fit: Fit, covariates: Mapping[str, Covariate], choices: ViewOptions) -> Iterator[Part]:
     if not covariates:
         yield Note(
             "There are no questionnaire scores or covariates for these listeners. Scores come from "
@@ -113,12 +113,12 @@ def _by_covariate(
     yield from _medians(name, classes, ends)
 
 
-def _medians(name: str, classes: Strata, ends: dict[str, list[_Event]]) -> Iterator[Table]:
+def _medians(name: str, classes: Strata, ends: dict[str, list[_Event]]) -> Iterator[ResultTable]:
     events = {f"{event.title} in the {end}": event for end in ends for event in ends[end]}
     for start in range(0, len(classes), _CLASSES_ACROSS):
         shown = list(classes.items())[start : start + _CLASSES_ACROSS]
         headings = [Column(f"{label} (n\u00a0=\u00a0{len(codes):,})", 2) for label, codes in shown]
-        yield Table(
+        yield ResultTable(
             f"Median probabilities by {name}" + ", continued" * bool(start),
             "The thick lines of the boxes above. They describe these listeners and are not a test.",
             [Column("Event"), *headings, Column("Chance", 2)],

@@ -52,7 +52,7 @@ class Results:
 
 
 @dataclass(frozen=True)
-class Choices:
+class ViewOptions:
     """None leaves a choice to the view. So does a name that the fit does not have."""
 
     k: int | None = None

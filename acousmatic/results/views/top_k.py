@@ -7,7 +7,7 @@ import numpy as np
 from acousmatic.results.views.panels import Heat, Names
 from acousmatic.results.views.parts import Figure, Part
 from acousmatic.results.views.results import (
-    Choices,
+    ViewOptions,
     group_name,
     members,
     places,
@@ -18,7 +18,7 @@ from acousmatic.wording import counted
 from analysis import Fit
 
 
-def parts(fit: Fit, choices: Choices) -> Iterator[Part]:
+def parts(fit: Fit, choices: ViewOptions) -> Iterator[Part]:
     k, panels = choices.k_for(fit), []
     for group, own in enumerate(members(fit)):
         order, codes = fit.cp_order(group), [fit.data.listeners[index] for index in sorted(own)]

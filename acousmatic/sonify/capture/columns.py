@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key
-from acousmatic.files.grid import Row
+from acousmatic.files.grid import CellRow
 
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$|[ _./](mm|cm|m|ms|s|sec)\.?$", re.IGNORECASE)
 _SEPARATORS = " _.:-"
@@ -27,7 +27,7 @@ def split_unit(heading: str) -> tuple[str, str]:
     return (heading[: found.start()], found[1] or found[2] or "") if found else (heading, "")
 
 
-def find_markers(header: Row, above: Sequence[Row] = ()) -> list[Marker]:
+def find_markers(header: CellRow, above: Sequence[CellRow] = ()) -> list[Marker]:
     """Markers headed like “hand X” or “x_hand”, or X, Y, Z with their names in the rows above."""
     headings = [split_unit(heading)[0].strip() for heading in header]
     found = _by_affix(headings, suffix=True) or _by_affix(headings, suffix=False)
@@ -71,7 +71,7 @@ def _by_affix(headings: Sequence[str], *, suffix: bool) -> list[Marker]:
     return markers
 
 
-def _name_above(above: Sequence[Row], column: int, markers: int) -> str:
+def _name_above(above: Sequence[CellRow], column: int, markers: int) -> str:
     """Motive gives the names below a row of kinds; Vicon, just above the axes."""
     for kinds, names in pairwise(above):
         if heading_key(_cell(kinds, column)) in _MOTIVE_KINDS:
@@ -79,5 +79,5 @@ def _name_above(above: Sequence[Row], column: int, markers: int) -> str:
     return _cell(above[-1], column) if above and (column > 1 or markers > 1) else ""
 
 
-def _cell(row: Row, column: int) -> str:
+def _cell(row: CellRow, column: int) -> str:
     return row[column] if column < len(row) else ""

@@ -11,7 +11,7 @@ import numpy as np
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key, parse_number
-from acousmatic.files.grid import Grid, Row, filled_width
+from acousmatic.files.grid import CellRow, Grid, filled_width
 from acousmatic.files.header import NO_HEADER
 from acousmatic.files.table import Table, read_grid, table_from
 from acousmatic.sonify.capture.clock import (
@@ -93,7 +93,7 @@ def _trajectories(grid: Grid) -> Grid:
     return grid
 
 
-def _statements(rows: Sequence[Row]) -> dict[str, str]:
+def _statements(rows: Sequence[CellRow]) -> dict[str, str]:
     """Each cell above the table, as the key to the cell that follows it."""
     cells = [cell for row in rows for cell in row if cell]
     return {heading_key(key): value for key, value in pairwise(cells)}

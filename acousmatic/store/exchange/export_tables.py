@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from acousmatic.files.cells import heading_key
-from acousmatic.files.workbook_writer import Sheet
+from acousmatic.files.workbook_writer import Worksheet
 from acousmatic.store.database import Database
 from acousmatic.store.exchange.codebook import CODEBOOK
+from acousmatic.store.inclusion import UNFINISHED, PoolingUndecided, select_answers
 from acousmatic.store.records import (
     Listener,
     Status,
@@ -17,17 +18,16 @@ from acousmatic.store.records import (
     read_sittings,
     trials_in,
 )
-from acousmatic.store.selection import UNFINISHED, PoolingUndecided, select_answers
 from acousmatic.store.versions import Version, versions_in
 from acousmatic.tables.own_export import FORMAT
 from analysis.comparisons import natural_key
 
-Row = tuple[object, ...]
+ExportRow = tuple[object, ...]
 
 
 @dataclass(frozen=True)
 class StudyTables:
-    tables: dict[str, Sheet]
+    tables: dict[str, Worksheet]
     notes: list[str]
 
 
@@ -39,7 +39,7 @@ def study_tables(database: Database) -> StudyTables:
     measures = _measures(listeners)
     included = [trial for trial in trials if standing[trial.listener][0] == "yes"]
     numbered, key = _bayesmallows(included)
-    rows: dict[str, list[Row]] = {
+    rows: dict[str, list[ExportRow]] = {
         "trials": [_trial_row(trial, standing[trial.listener][0]) for trial in trials],
         "listeners": [
             (
@@ -60,7 +60,7 @@ def study_tables(database: Database) -> StudyTables:
         **CODEBOOK,
         "listeners": CODEBOOK["listeners"] | {m.heading: m.meaning for m in measures},
     }
-    tables: dict[str, Sheet] = {name: (tuple(book[name]), rows[name]) for name in book}
+    tables: dict[str, Worksheet] = {name: (tuple(book[name]), rows[name]) for name in book}
     tables["codebook"] = (
         ("table", "column", "meaning"),
         [(name, *entry) for name, columns in book.items() for entry in columns.items()],
@@ -95,7 +95,7 @@ def _standing(database: Database, listeners: list[Listener]) -> dict[str, tuple[
     return {code: ("no" if reason else flag, reason) for code, reason in reasons.items()}
 
 
-def _trial_row(trial: Trial, included: str) -> Row:
+def _trial_row(trial: Trial, included: str) -> ExportRow:
     return (
         *(trial.listener, trial.number, trial.first, trial.second, trial.choice),
         *(trial.winner, trial.loser, "yes" if trial.order_known else "no"),
@@ -104,7 +104,7 @@ def _trial_row(trial: Trial, included: str) -> Row:
     )
 
 
-def _listener_row(listener: Listener, included: str, reason: str | None) -> Row:
+def _listener_row(listener: Listener, included: str, reason: str | None) -> ExportRow:
     return (
         *(listener.code, listener.status.value, included, reason),
         *(listener.answered, listener.planned, listener.version, listener.sound_set),
@@ -143,7 +143,7 @@ def _measures(listeners: list[Listener]) -> list[_Measure]:
 
 def _questionnaire_rows(
     database: Database, listeners: list[Listener], versions: dict[int, Version]
-) -> Iterator[Row]:
+) -> Iterator[ExportRow]:
     met = {each.code: versions[each.version] for each in listeners if each.version is not None}
     for answer in read_questionnaire_answers(database):
         if answer.listener in met:  # one who began while we were exporting is in no table
@@ -153,7 +153,7 @@ def _questionnaire_rows(
             yield (*answer, question.text, option.label if option else None)
 
 
-def _bayesmallows(trials: list[Trial]) -> tuple[list[Row], list[Row]]:
+def _bayesmallows(trials: list[Trial]) -> tuple[list[ExportRow], list[ExportRow]]:
     """BayesMallows wants listeners and items numbered from 1 with no gaps."""
     decided = [(t.listener, t.loser, t.winner) for t in trials if t.winner and t.loser]
     assessors = _numbered({row[0] for row in decided})

@@ -13,16 +13,16 @@ ANSWER_TABLES = ("trials", "forms")
 SITTING_TABLES = ("sittings", "faults")
 ALL_TABLES = (*ANSWER_TABLES, *SITTING_TABLES, "covariates")
 
-Row = dict[str, Any]
+DatabaseRow = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class ListenerRecord:
-    listener: Row
-    tables: Mapping[str, Sequence[Row]]
+    listener: DatabaseRow
+    tables: Mapping[str, Sequence[DatabaseRow]]
 
     @property
-    def answered(self) -> list[Row]:
+    def answered(self) -> list[DatabaseRow]:
         return [trial for trial in self.tables["trials"] if trial["choice"]]
 
     def contradicts(self, other: "ListenerRecord") -> bool:
@@ -43,7 +43,7 @@ class ListenerRecord:
 def read_record(
     connection: sqlite3.Connection, listener: int, tables: Sequence[str] = ALL_TABLES
 ) -> ListenerRecord:
-    def rows(table: str, key: str) -> list[Row]:
+    def rows(table: str, key: str) -> list[DatabaseRow]:
         cursor = connection.execute(f"SELECT * FROM {table} WHERE {key} = ?", (listener,))
         columns = [column[0] for column in cursor.description]
         return [dict(zip(columns, row, strict=True)) for row in cursor]
@@ -98,7 +98,9 @@ def update_listener(
     return "updated" if target.total_changes > changes_before else "unchanged"
 
 
-def _add_rows(target: sqlite3.Connection, table: str, rows: Sequence[Row], listener: int) -> None:
+def _add_rows(
+    target: sqlite3.Connection, table: str, rows: Sequence[DatabaseRow], listener: int
+) -> None:
     """Rows that are already there are kept."""
     if rows:
         values = ", ".join(f":{column}" for column in rows[0])

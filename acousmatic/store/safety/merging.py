@@ -9,12 +9,12 @@ from acousmatic.errors import UserError
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.codes import codes_in_use
 from acousmatic.store.identity import erased_uids, exported_uid, undone_uids
+from acousmatic.store.inclusion import ask_again_about_imports
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import check_database, has_database, open_database, working_copy
 from acousmatic.store.safety.backups import back_up, study_database
 from acousmatic.store.safety.erasing import erase_everywhere
 from acousmatic.store.safety.listener_record import add_listener, read_record, update_listener
-from acousmatic.store.selection import ask_again_about_imports
 from acousmatic.store.versions import versions_in
 from acousmatic.study.changes import describe_sound_changes
 from acousmatic.study.folder import Study

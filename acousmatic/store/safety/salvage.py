@@ -11,6 +11,7 @@ from acousmatic.store.checksums import part_is_intact
 from acousmatic.store.codes import codes_in_use
 from acousmatic.store.database import Database
 from acousmatic.store.identity import erased_uids
+from acousmatic.store.inclusion import ask_again_about_imports
 from acousmatic.store.migrations import column_names, expected_columns
 from acousmatic.store.safety.listener_record import (
     ALL_TABLES,
@@ -21,7 +22,6 @@ from acousmatic.store.safety.listener_record import (
     read_record,
     update_listener,
 )
-from acousmatic.store.selection import ask_again_about_imports
 from acousmatic.store.versions import Version, versions_in
 
 # SQLite's own message may quote garbled bytes, and a garbled protocol is a UserError.

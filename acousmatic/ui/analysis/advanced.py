@@ -53,13 +53,13 @@ _PRIORS = {  # the label, and the model of mistakes that has this parameter
 
 
 @dataclass(frozen=True)
-class Choices:
+class AdvancedSettings:
     settings: Settings = field(default_factory=Settings)
     max_groups: int = MAX_GROUPS_COMPARED
 
 
 class AdvancedDialog(QDialog):
-    def __init__(self, parent: QWidget | None, choices: Choices) -> None:
+    def __init__(self, parent: QWidget | None, choices: AdvancedSettings) -> None:
         super().__init__(parent)
         self.choices = choices
         self.setWindowTitle("Advanced settings")
@@ -81,7 +81,7 @@ class AdvancedDialog(QDialog):
         layout.addWidget(label("The defaults are the paper's model, and suit most studies."))
         layout.addWidget(scrolling(content), 1)
         layout.addWidget(self._problem)
-        reset = button("Restore defaults", lambda: self._show(Choices()))
+        reset = button("Restore defaults", lambda: self._show(AdvancedSettings()))
         use = button("Use these", self._use, primary=True)
         layout.addLayout(row(reset, None, use, button("Cancel", self.reject)))
         use.setDefault(True)
@@ -128,7 +128,7 @@ class AdvancedDialog(QDialog):
         entry.setAccessibleName(title)
         return entry
 
-    def _show(self, choices: Choices) -> None:
+    def _show(self, choices: AdvancedSettings) -> None:
         values = {**vars(choices), **vars(choices.settings), **vars(choices.settings.priors)}
         for name, chooser in self._lists.items():
             choose_value(chooser, values[name])
@@ -155,7 +155,7 @@ class AdvancedDialog(QDialog):
             require_whole("Most groups to try", max_groups, 1, MAX_GROUPS)
             sampling = {name: values.pop(name) for name in _COUNTS if name in values}
             model = {name: chooser.currentData() for name, chooser in self._lists.items()}
-            self.choices = Choices(
+            self.choices = AdvancedSettings(
                 Settings(priors=Priors(**values), **model, **sampling), max_groups
             )
         except EXPECTED_ERRORS as error:

@@ -16,7 +16,7 @@ from acousmatic.ui.analysis.work import at_low_priority
 from acousmatic.ui.fields import number_field
 from acousmatic.ui.jobs import Job, JobProgress
 from acousmatic.ui.views.cards import ViewContext
-from acousmatic.ui.views.page import Page
+from acousmatic.ui.views.page import ViewPage
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling, tooltip
 from acousmatic.wording import counted
 from analysis import Fit
@@ -60,7 +60,7 @@ class PlannerDialog(QDialog):
             field.setToolTip(tooltip(advice))
             field.setAccessibleDescription(advice)
             self._form.addRow(title, field)
-        self.page = Page("Forecast", ViewContext(self))
+        self.page = ViewPage("Forecast", ViewContext(self))
         self.page.show_parts(lambda: [Note(_INTRODUCTION)])
 
         scenario, origin = _expected_listeners(fit)

@@ -12,17 +12,17 @@ from acousmatic.errors import EXPECTED_ERRORS
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.example import example_dataset
 from acousmatic.results.running import Analysis, choose_and_fit, fit_again
-from acousmatic.store.opening import open_database
-from acousmatic.store.selection import (
+from acousmatic.store.inclusion import (
     OTHER_SOUNDS,
     UNFINISHED,
     exclude_listener,
     include_listener,
 )
-from acousmatic.ui.analysis.advanced import Choices
+from acousmatic.store.opening import open_database
+from acousmatic.ui.analysis.advanced import AdvancedSettings
 from acousmatic.ui.analysis.work import (
     Contents,
-    Result,
+    ShownFit,
     Source,
     at_low_priority,
     read_contents,
@@ -52,7 +52,7 @@ class AnalysisState(QObject):
         self.job: Job | None = None
         self._workspace = workspace
         self._example: Dataset | None = None
-        self._held: Result | None = None
+        self._held: ShownFit | None = None
         self._wanted: Path | None = None
         self._fit_is_new = False
         self._reader = NewestJob(self)
@@ -91,7 +91,7 @@ class AnalysisState(QObject):
         self.said.emit("", "info")
         self.reload()
 
-    def analyse(self, groups: int | None, choices: Choices) -> None:
+    def analyse(self, groups: int | None, choices: AdvancedSettings) -> None:
         """With no number of groups, it is chosen from the data."""
         assert self.contents and self.contents.dataset
         dataset, result = self.contents.dataset, self.contents.result
@@ -172,7 +172,7 @@ class AnalysisState(QObject):
         job = Job(save_result, self._workspace.study, dataset, analysis)
         self._run(job, "Saving the fit", partial(self._receive_fit, automatic))
 
-    def _receive_fit(self, automatic: bool, kept: tuple[Result, str]) -> None:
+    def _receive_fit(self, automatic: bool, kept: tuple[ShownFit, str]) -> None:
         self._held, warning = kept
         self._wanted, self._fit_is_new = self._held.path, True
         selection = self._held.analysis.selection

@@ -6,7 +6,7 @@ import gc
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSpinBox, QStackedWidget, QVBoxLayout, QWidget
 
-from acousmatic.ui.analysis.advanced import AdvancedDialog, Choices
+from acousmatic.ui.analysis.advanced import AdvancedDialog, AdvancedSettings
 from acousmatic.ui.analysis.menus import BUSY, DataButton, SavedFitsButton
 from acousmatic.ui.analysis.planner import PlannerDialog
 from acousmatic.ui.analysis.preview import SoundPreview
@@ -32,7 +32,7 @@ class AnalysisTab(QWidget):
         super().__init__()
         _exempt_libraries_from_collection()
         self._workspace = workspace
-        self._choices = Choices()
+        self._choices = AdvancedSettings()
         self._drawn: object = None
         self.state = AnalysisState(workspace, self)
 
@@ -187,7 +187,9 @@ class AnalysisTab(QWidget):
         dialog = AdvancedDialog(self, self._choices)
         run_dialog(dialog)
         self._choices = dialog.choices
-        self._advanced.setText("Advanced…" if self._choices == Choices() else "Customised…")
+        self._advanced.setText(
+            "Advanced…" if self._choices == AdvancedSettings() else "Customised…"
+        )
 
     def _open_planner(self) -> None:
         result = self.state.contents.result if self.state.contents else None

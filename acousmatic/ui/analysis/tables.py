@@ -12,7 +12,7 @@ from acousmatic.results.source import table_dataset, with_covariates
 from acousmatic.tables.columns import CHART, OUTCOME
 from acousmatic.tables.options import ReadOptions
 from acousmatic.ui.dialogs import ask_for_file, run_dialog
-from acousmatic.ui.exchange.settings import COVARIATES, Layout
+from acousmatic.ui.exchange.settings import COVARIATES, TableKind
 from acousmatic.ui.exchange.table_dialog import TABLE_FILES, TableDialog
 
 
@@ -38,7 +38,7 @@ def ask_covariates(parent: QWidget, dataset: Dataset) -> Dataset | None:
 def _ask(
     parent: QWidget,
     title: str,
-    layouts: Sequence[Layout],
+    layouts: Sequence[TableKind],
     finish: Callable[[Path, Any, ReadOptions], Dataset],
 ) -> Dataset | None:
     path = ask_for_file(parent, title, TABLE_FILES)

@@ -8,15 +8,15 @@ from typing import Any
 
 from acousmatic import __version__
 from acousmatic.errors import UserError
+from acousmatic.progress import Progress
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.running import Analysis
 from acousmatic.results.saved import ListenerGone, SavedFit, list_fits, load_fit, save_fit
 from acousmatic.results.sounds import playable_names
 from acousmatic.results.source import study_dataset
+from acousmatic.store.inclusion import sound_sets
 from acousmatic.store.opening import open_database
-from acousmatic.store.selection import sound_sets
 from acousmatic.study.folder import Study
-from analysis import Progress
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Result:
+class ShownFit:
     analysis: Analysis
     path: Path | None  # None if it could not be saved
     fingerprint: str
@@ -42,7 +42,7 @@ class Contents:
     """All that the tab shows. Without a `dataset`, `problems` says why."""
 
     dataset: Dataset | None = None
-    result: Result | None = None
+    result: ShownFit | None = None
     saved: list[SavedFit] = field(default_factory=list)
     playable: list[str] = field(default_factory=list)
     several_sound_sets: bool = False
@@ -56,7 +56,7 @@ class Contents:
 
 
 def read_contents(
-    study: Study, source: Source, held: Result | None, wanted: Path | None, progress: Progress
+    study: Study, source: Source, held: ShownFit | None, wanted: Path | None, progress: Progress
 ) -> Contents:
     """Shows the fit `wanted`, else the newest of these very data, else the newest stale one.
 
@@ -83,7 +83,7 @@ def read_contents(
         except UserError as error:
             problems.append(str(error))
         else:
-            result = Result(
+            result = ShownFit(
                 analysis, saved.path, saved.header.fingerprint, saved.header.app_version
             )
             return replace(contents, result=result)
@@ -92,15 +92,15 @@ def read_contents(
 
 def save_result(
     study: Study, dataset: Dataset, analysis: Analysis, progress: Progress
-) -> tuple[Result, str]:
+) -> tuple[ShownFit, str]:
     """Save a fit. If that fails it can still be shown, and the text says so."""
     try:
-        return Result(analysis, save_fit(study, dataset, analysis).path, dataset.fingerprint), ""
+        return ShownFit(analysis, save_fit(study, dataset, analysis).path, dataset.fingerprint), ""
     except ListenerGone:
         raise
     except UserError as error:
         warning = f"This fit is not saved, and will be gone when you close the study. {error}"
-        return Result(analysis, None, dataset.fingerprint), warning
+        return ShownFit(analysis, None, dataset.fingerprint), warning
 
 
 def at_low_priority(function: Callable[..., Any], *args: Any, progress: Progress) -> Any:

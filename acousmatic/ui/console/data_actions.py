@@ -4,6 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from acousmatic.progress import Progress
 from acousmatic.store.database import DamagedDatabase
 from acousmatic.store.opening import open_database
 from acousmatic.store.safety.backups import back_up, backups_folder, list_backups, study_database
@@ -14,7 +15,6 @@ from acousmatic.ui.console.backup_dialog import ask_backup
 from acousmatic.ui.dialogs import ask_for_folder, confirm, show_error, show_message
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.workspace import Workspace
-from analysis import Progress
 
 
 def import_table(workspace: Workspace, parent: QWidget) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.log import explain
+from acousmatic.progress import Progress
 from acousmatic.stimuli.manifest import load_manifest
 from acousmatic.stimuli.stimulus_set import needs_rendering, render_stimuli
 from acousmatic.store.database import DamagedDatabase
@@ -18,7 +19,6 @@ from acousmatic.ui.jobs import Job
 from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.widgets import Notice, button, disable_because
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
-from analysis import Progress
 
 _LOOK_FOR_HAND_EDITS = 1000  # milliseconds
 

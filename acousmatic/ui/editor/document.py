@@ -18,7 +18,7 @@ from acousmatic.files.toml import KeyPath, load_toml, parse_toml, save_toml
 _PAUSE_BEFORE_SAVING = 500  # milliseconds
 
 
-class Document(QObject):
+class EditedFile(QObject):
     """Each save starts from what is on disk, so edits made by hand meanwhile are kept.
 
     A change that cannot be saved stays in `unsaved`. The reason is in `objections` if the value

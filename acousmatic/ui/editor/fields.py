@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from acousmatic.files.toml import KeyPath
-from acousmatic.ui.editor.document import Document
+from acousmatic.ui.editor.document import EditedFile
 from acousmatic.ui.widgets import label, literal
 
 _NAME_WIDTH = 165
@@ -58,7 +58,7 @@ class TextBox(QPlainTextEdit):
 class FormPage(QWidget):
     """Build it from the top down: `section`, then that section's fields."""
 
-    def __init__(self, document: Document, title: str, introduction: str) -> None:
+    def __init__(self, document: EditedFile, title: str, introduction: str) -> None:
         super().__init__()
         self.document = document
         self._refreshers: list[Callable[[], None]] = []

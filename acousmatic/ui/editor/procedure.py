@@ -12,7 +12,7 @@ from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from acousmatic.ui import preferences
-from acousmatic.ui.editor.document import Document
+from acousmatic.ui.editor.document import EditedFile
 from acousmatic.ui.editor.fields import FormPage
 from acousmatic.ui.widgets import button, disable_because, label, row
 
@@ -20,7 +20,7 @@ _ASKED = ("questionnaires",)
 
 
 class ProcedurePage(FormPage):
-    def __init__(self, document: Document, study: Study) -> None:
+    def __init__(self, document: EditedFile, study: Study) -> None:
         super().__init__(document, "Procedure", "What every listener goes through.")
         self._study = study
 

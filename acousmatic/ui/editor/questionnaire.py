@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from acousmatic.errors import UserError
 from acousmatic.study.questionnaire import Question, Questionnaire
 from acousmatic.ui.dialogs import confirm, show_error
-from acousmatic.ui.editor.document import Document
+from acousmatic.ui.editor.document import EditedFile
 from acousmatic.ui.editor.fields import FormPage
 from acousmatic.ui.editor.new_question import ask_new_question
 from acousmatic.ui.widgets import Notice, button, disable_because, row
@@ -25,7 +25,7 @@ def outline(questionnaire: Questionnaire) -> object:
 
 
 class QuestionnairePage(FormPage):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: EditedFile) -> None:
         questionnaire: Questionnaire = document.content
         super().__init__(
             document,

@@ -12,10 +12,10 @@ from acousmatic.store.opening import open_database
 from acousmatic.store.versions import read_versions
 from acousmatic.study.folder import Study
 from acousmatic.ui.dialogs import confirm
-from acousmatic.ui.editor.document import Document
+from acousmatic.ui.editor.document import EditedFile
 
 
-def offer_recovery(parent: QWidget, study: Study, document: Document) -> None:
+def offer_recovery(parent: QWidget, study: Study, document: EditedFile) -> None:
     """Rewrite the file from its last good contents, keeping the broken one beside it."""
     path = document.path
     content, source = document.content, "what it last held without a mistake"
@@ -44,7 +44,7 @@ def offer_recovery(parent: QWidget, study: Study, document: Document) -> None:
         raise
 
 
-def _as_last_used(study: Study, document: Document) -> Any:
+def _as_last_used(study: Study, document: EditedFile) -> Any:
     try:
         versions = read_versions(open_database(study))
     except UserError:

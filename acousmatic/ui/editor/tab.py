@@ -19,7 +19,7 @@ from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
 from acousmatic.study.words import Words
 from acousmatic.ui.dialogs import open_file, run_dialog
-from acousmatic.ui.editor.document import Document
+from acousmatic.ui.editor.document import EditedFile
 from acousmatic.ui.editor.fields import FormPage
 from acousmatic.ui.editor.new_question import ask_new_question
 from acousmatic.ui.editor.procedure import ProcedurePage
@@ -40,7 +40,7 @@ class StudyTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._questionnaires: dict[str, Document] = {}
+        self._questionnaires: dict[str, EditedFile] = {}
         self._contents = QListWidget()
         self._contents.setAccessibleName("Parts of the study")
         self._contents.setFixedWidth(210)
@@ -71,7 +71,7 @@ class StudyTab(QWidget):
         layout.addLayout(left)
         layout.addLayout(right, 1)
 
-        self._protocol = self._watch(Document(self, workspace.study.protocol_path, Protocol))
+        self._protocol = self._watch(EditedFile(self, workspace.study.protocol_path, Protocol))
         self._list_contents()
         self._show_page()
         self._contents.currentRowChanged.connect(self._show_page)
@@ -88,10 +88,10 @@ class StudyTab(QWidget):
         self.shutdown()
         super().hideEvent(event)
 
-    def _documents(self) -> list[Document]:
+    def _documents(self) -> list[EditedFile]:
         return [self._protocol, *self._questionnaires.values()]
 
-    def _watch(self, document: Document) -> Document:
+    def _watch(self, document: EditedFile) -> EditedFile:
         document.changed.connect(self._show_page)
         document.saved.connect(self._workspace.protocol_changed)
         return document
@@ -108,7 +108,7 @@ class StudyTab(QWidget):
         select = select or (current.data(_PLACE) if current else None)
         self._questionnaires = {
             name: self._questionnaires.get(name)
-            or self._watch(Document(self, study.questionnaire_path(name), Questionnaire))
+            or self._watch(EditedFile(self, study.questionnaire_path(name), Questionnaire))
             for name in study.questionnaire_names()
         }
         sections = {
@@ -130,7 +130,7 @@ class StudyTab(QWidget):
                     if select == [section, name] or self._contents.currentRow() < 0:
                         self._contents.setCurrentItem(item)
 
-    def _current(self) -> tuple[str, str, Document]:
+    def _current(self) -> tuple[str, str, EditedFile]:
         section, name = self._contents.currentItem().data(_PLACE)
         document = self._questionnaires[name] if section == "Questions" else self._protocol
         return section, name, document
@@ -162,7 +162,7 @@ class StudyTab(QWidget):
             for keys in self._protocol.objections
         }
 
-    def _build_page(self, section: str, name: str, document: Document) -> QWidget:
+    def _build_page(self, section: str, name: str, document: EditedFile) -> QWidget:
         if document.content is None:
             return EmptyState(
                 f"{document.path.name} cannot be read",

@@ -1,7 +1,7 @@
 """The pages for the words that the listener reads, one for each page that they see."""
 
 from acousmatic.study.words import Words
-from acousmatic.ui.editor.document import Document
+from acousmatic.ui.editor.document import EditedFile
 from acousmatic.ui.editor.fields import FormPage
 
 # Where the key in study.toml would not tell the researcher where the words appear.
@@ -50,7 +50,7 @@ def listener_pages() -> list[str]:
     return list(dict.fromkeys(str(field.description) for field in Words.model_fields.values()))
 
 
-def wording_page(document: Document, title: str) -> FormPage:
+def wording_page(document: EditedFile, title: str) -> FormPage:
     fields = {key: field for key, field in Words.model_fields.items() if field.description == title}
     introduction = "What the listener reads. Write in any language."
     if any("{" in field.default for field in fields.values()):

@@ -13,8 +13,8 @@ from acousmatic.tables.columns import CHART, OUTCOME, reference
 from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.reading import Reading
 
-Layout = tuple[str, ...]
-COVARIATES: Layout = ()
+TableKind = tuple[str, ...]
+COVARIATES: TableKind = ()
 LAYOUTS = {
     OUTCOME: "Answers: winner and loser",
     CHART: "Answers: first, second and choice",
@@ -36,7 +36,7 @@ class TableSettings(QWidget):
 
     changed = Signal()
 
-    def __init__(self, layouts: Sequence[Layout], *, into_study: bool) -> None:
+    def __init__(self, layouts: Sequence[TableKind], *, into_study: bool) -> None:
         super().__init__()
         self.options = ReadOptions()
         self._layouts = layouts
@@ -79,7 +79,7 @@ class TableSettings(QWidget):
         self.layout_wanted = self._layouts[0] if len(self._layouts) == 1 else None
         self.changed.emit()
 
-    def show_reading(self, reading: Reading) -> Layout:
+    def show_reading(self, reading: Reading) -> TableKind:
         """Returns the layout now shown."""
         grid, table, options = reading.grid, reading.table, self.options
         found = reading.columns(options)
@@ -119,7 +119,7 @@ class TableSettings(QWidget):
                 line.setText(text)
         return layout
 
-    def _layout_of(self, reading: Reading, found: Mapping[str, int]) -> Layout:
+    def _layout_of(self, reading: Reading, found: Mapping[str, int]) -> TableKind:
         if reading.kind == "covariates":
             return COVARIATES
         # A column that the user chose, perhaps in answer to a question, is her latest word.

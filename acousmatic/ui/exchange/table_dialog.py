@@ -13,15 +13,15 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QVBoxLayout, QW
 from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity, SuggestedFix
 from acousmatic.files.grid import Grid
+from acousmatic.progress import Progress
 from acousmatic.tables.answers import AnswerTable
 from acousmatic.tables.covariates import CovariateTable
 from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.reading import Kind, Reading, attempt_reading
 from acousmatic.ui.exchange.preview import TablePreview
-from acousmatic.ui.exchange.settings import COVARIATES, ROLE_LABELS, Layout, TableSettings
+from acousmatic.ui.exchange.settings import COVARIATES, ROLE_LABELS, TableKind, TableSettings
 from acousmatic.ui.jobs import Job
 from acousmatic.ui.widgets import Notice, Tone, button, disable_because, label, row, scrolling
-from analysis import Progress
 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm);;All files (*)"
 
@@ -42,7 +42,7 @@ class TableDialog(QDialog, Generic[Outcome]):
         self,
         parent: QWidget | None,
         path: Path,
-        layouts: Sequence[Layout],
+        layouts: Sequence[TableKind],
         finish: Finish[Outcome],
         *,
         into_study: bool = False,

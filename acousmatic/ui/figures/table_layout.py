@@ -2,7 +2,7 @@
 
 import heapq
 
-from acousmatic.results.views.parts import Table
+from acousmatic.results.views.parts import ResultTable
 from acousmatic.ui.figures.text import Face
 
 PADDING = 8  # the least, each side of a cell
@@ -12,7 +12,7 @@ _MEASURED_CELLS = 30
 
 
 class TableLayout:
-    def __init__(self, table: Table, width: float, face: Face) -> None:
+    def __init__(self, table: ResultTable, width: float, face: Face) -> None:
         self.table, self.texts = table, table.texts()
         self.face, self.heading_face = face, face._replace(bold=True)
         cells, headings, least = [], [], []

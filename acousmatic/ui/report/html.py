@@ -3,11 +3,11 @@
 import base64
 from html import escape
 
-from acousmatic.results.views.parts import Figure, Note, Part, Table
+from acousmatic.progress import Progress
+from acousmatic.results.views.parts import Figure, Note, Part, ResultTable
 from acousmatic.ui.figures.export import PRINT_WIDTH, svg_bytes
-from acousmatic.ui.report.document import Command, Document
+from acousmatic.ui.report.document import CommandLine, Report
 from acousmatic.ui.theme import LIGHT, blend
-from analysis import Progress
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _TONES = {"info": LIGHT.accent, "good": LIGHT.good, "warning": LIGHT.warning}
@@ -36,7 +36,7 @@ td.number {{ white-space: nowrap; }}
 )
 
 
-def html_bytes(document: Document, progress: Progress) -> bytes:
+def html_bytes(document: Report, progress: Progress) -> bytes:
     sections = list(enumerate(document.sections))
     links = (f'<a href="#section-{k}">{escape(section.heading)}</a>' for k, section in sections)
     lines = [
@@ -57,8 +57,8 @@ def html_bytes(document: Document, progress: Progress) -> bytes:
     return "\n".join([*lines, "</body>\n</html>\n"]).encode("utf-8", "replace")
 
 
-def _part(part: Part | Command) -> str:
-    if isinstance(part, Command):
+def _part(part: Part | CommandLine) -> str:
+    if isinstance(part, CommandLine):
         return f"<pre>{escape(part.text)}</pre>"
     if isinstance(part, Note):
         return f'<p class="{part.tone or "plain"}">{escape(part.text)}</p>'
@@ -71,7 +71,7 @@ def _part(part: Part | Command) -> str:
     return f"<figure>{caption}{marks}{_table(part)}</figure>"
 
 
-def _table(table: Table) -> str:
+def _table(table: ResultTable) -> str:
     kinds = ["" if column.decimals is None else ' class="number"' for column in table.columns]
 
     def row(tag: str, texts: list[str]) -> str:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPdfWriter, QPen
 
 from acousmatic.ui.figures.export import PRINT_WIDTH
 from acousmatic.ui.figures.text import SMALL, STRONG, Face, draw_line
-from acousmatic.ui.report.document import Document
+from acousmatic.ui.report.document import Report
 from acousmatic.ui.theme import LIGHT
 
 _MARGIN = 76
@@ -18,7 +18,7 @@ def leading(face: Face) -> float:
 
 
 class Pages:
-    def __init__(self, writer: QPdfWriter, painter: QPainter, document: Document) -> None:
+    def __init__(self, writer: QPdfWriter, painter: QPainter, document: Report) -> None:
         self.painter, self._writer, self._document = painter, writer, document
         self.left, self.width = (writer.width() - PRINT_WIDTH) // 2, PRINT_WIDTH
         self.bottom = writer.height() - _MARGIN

@@ -6,14 +6,14 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPageSize, QPainter
 
-from acousmatic.results.views.parts import Figure, Note, Part, Table
+from acousmatic.progress import Progress
+from acousmatic.results.views.parts import Figure, Note, Part, ResultTable
 from acousmatic.ui.figures.export import contents, memory_file, pdf_writer, printed
 from acousmatic.ui.figures.table_layout import PADDING, TableLayout
 from acousmatic.ui.figures.text import BODY, STRONG, Face
-from acousmatic.ui.report.document import Command, Document, Section
+from acousmatic.ui.report.document import CommandLine, Report, Section
 from acousmatic.ui.report.pages import Pages, leading
 from acousmatic.ui.theme import LIGHT, blend
-from analysis import Progress
 
 _TITLE, _HEADING, _PROSE = Face(26, bold=True), Face(18, bold=True), Face(13)
 _CODE = Face(12, fixed_pitch=True)
@@ -25,7 +25,7 @@ _MOST_ROWS = 500
 _MOST_SHRINKING = 0.88  # rather than turn the page, or part a figure's panels
 
 
-def pdf_bytes(document: Document, progress: Progress) -> bytes:
+def pdf_bytes(document: Report, progress: Progress) -> bytes:
     buffer = memory_file()
     writer = pdf_writer(buffer, document.title, QPageSize(QPageSize.PageSizeId.A4))
     with QPainter(writer) as painter:
@@ -35,7 +35,9 @@ def pdf_bytes(document: Document, progress: Progress) -> bytes:
             progress(k / len(document.sections), f"Writing the report: {section.heading}")
             setter.start(section)
             for part in section.parts:
-                if isinstance(part, Figure | Table):  # the page itself bears the report's marks
+                if isinstance(
+                    part, Figure | ResultTable
+                ):  # the page itself bears the report's marks
                     setter.add(replace(part, marks=part.marks[len(document.marks) :]))
                 else:
                     setter.add(part)
@@ -59,7 +61,7 @@ class _Typesetter:
                     pages.need(height + _MOST_SHRINKING * drawing.height() + self._below(part))
             return
 
-    def title(self, document: Document) -> None:
+    def title(self, document: Report) -> None:
         pages = self._pages
         pages.write(_TITLE.wrap(document.title, pages.width, 3), _TITLE)
         pages.write([document.byline], _PROSE, LIGHT.muted)
@@ -68,10 +70,10 @@ class _Typesetter:
             pages.write(STRONG.wrap(str(mark), pages.width), STRONG, LIGHT.error)
         pages.y += 8
 
-    def add(self, part: Part | Command) -> None:
+    def add(self, part: Part | CommandLine) -> None:
         if isinstance(part, Figure):
             self._figure(part)
-        elif isinstance(part, Table):
+        elif isinstance(part, ResultTable):
             self._table(part)
         elif isinstance(part, Note) and part.tone:
             self._paragraph(part.text, _PROSE, blend(LIGHT.surface, _TONES[part.tone], 0.1))
@@ -103,8 +105,8 @@ class _Typesetter:
         pages.write(lines, face, indent=padding)
         pages.y += padding - 6
 
-    def _caption_lines(self, part: Figure | Table) -> list[tuple[str, Face, str]]:
-        marks = part.marks if isinstance(part, Table) else ()
+    def _caption_lines(self, part: Figure | ResultTable) -> list[tuple[str, Face, str]]:
+        marks = part.marks if isinstance(part, ResultTable) else ()
         texts = [(part.title, STRONG, LIGHT.text), (part.caption, BODY, LIGHT.muted)]
         return [
             (line, face, colour)
@@ -115,7 +117,7 @@ class _Typesetter:
     def _below(self, figure: Figure) -> float:
         return len(self._caption_lines(figure)) * leading(BODY) + 7
 
-    def _caption(self, part: Figure | Table) -> None:
+    def _caption(self, part: Figure | ResultTable) -> None:
         for line, face, colour in self._caption_lines(part):
             self._pages.write([line], face, colour)
 
@@ -142,7 +144,7 @@ class _Typesetter:
         title = figure.title.removesuffix(", continued") + ", continued"
         self._figure(replace(figure, title=title, panels=figure.panels[half:]))
 
-    def _table(self, table: Table) -> None:
+    def _table(self, table: ResultTable) -> None:
         pages = self._pages
         if len(table.rows) > _MOST_ROWS:
             rest = f" The first {_MOST_ROWS} of {len(table.rows):,} rows; the HTML report has all."

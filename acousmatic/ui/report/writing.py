@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QApplication
 
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
-from acousmatic.results.views.results import Choices, Results
+from acousmatic.progress import Progress
+from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.ui.report.document import compose
 from acousmatic.ui.report.html import html_bytes
 from acousmatic.ui.report.pdf import pdf_bytes
-from analysis import Progress
 
 REPORT_FORMATS = {".pdf": "PDF document", ".html": "Web page in one file"}
 
@@ -37,7 +37,7 @@ def prepare_report(path: Path) -> None:
         raise UserError("The report needs a font, and none is installed. DejaVu Sans will do.")
 
 
-def write_report(path: Path, results: Results, choices: Choices, *, progress: Progress) -> None:
+def write_report(path: Path, results: Results, choices: ViewOptions, *, progress: Progress) -> None:
     prepare_report(path)
     progress(None, "Working out the figures")
     document = compose(results, choices, str(path))

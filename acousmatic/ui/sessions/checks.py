@@ -13,6 +13,7 @@ from acousmatic.audio.playback.portaudio import choose_device
 from acousmatic.audio.playback.preflight import preflight
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import UserError
+from acousmatic.progress import Progress
 from acousmatic.stimuli.stimulus_set import needs_rendering, render_stimuli
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import open_database
@@ -20,7 +21,6 @@ from acousmatic.store.records import read_sittings
 from acousmatic.store.running import clips_for
 from acousmatic.store.versions import changes_since_last_listener
 from acousmatic.study.folder import Study
-from analysis import Progress
 
 # Looking for devices opens them for a moment, and some can be open only once.
 _device_in_use = threading.Lock()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QDialog, QTabWidget, QVBoxLayout, QWidget
 
+from acousmatic.progress import Progress
 from acousmatic.store.records import (
     Listener,
     read_faults,
@@ -18,7 +19,6 @@ from acousmatic.ui.dialogs import run_dialog
 from acousmatic.ui.sessions.checks import describe_audio
 from acousmatic.ui.sessions.overview import Overview, local_time
 from acousmatic.ui.widgets import EmptyState, TextTable, button, label, row
-from analysis import Progress
 
 
 class Listing(NamedTuple):

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGroupBox, QProgressBar, QVBoxLayout
 from acousmatic.study.events import Page
 from acousmatic.study.session import ListeningSession
 from acousmatic.ui.dialogs import confirm
-from acousmatic.ui.sessions.run import Run
+from acousmatic.ui.sessions.run import SessionRun
 from acousmatic.ui.widgets import Notice, button, disable_because, label, literal, row
 
 _PAGES = {
@@ -22,7 +22,7 @@ _PAGES = {
 
 
 class LivePanel(QGroupBox):
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: SessionRun) -> None:
         session = run.session
         seated = literal(f"Listener {session.code}")
         super().__init__("Rehearsal: nothing is recorded" if session.is_rehearsal else seated)

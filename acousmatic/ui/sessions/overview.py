@@ -7,16 +7,16 @@ from datetime import datetime
 from acousmatic.audio.booth import load_booth
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import UserError
+from acousmatic.progress import Progress
 from acousmatic.results.sign_test import sign_test
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.database import Database
+from acousmatic.store.inclusion import SoundSet, sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import Listener, Status, read_listeners
-from acousmatic.store.selection import SoundSet, sound_sets
 from acousmatic.store.tallies import Tally, read_tallies
 from acousmatic.store.versions import Version, read_versions
 from acousmatic.study.folder import Study
-from analysis import Progress
 
 # Fixed, so that a listener's remark does not come and go as others join the study.
 _REMARK_BELOW_CHANCE = 0.001

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QVBoxL
 
 from acousmatic.errors import UserError
 from acousmatic.store.database import Database
-from acousmatic.store.selection import pool_sound_sets, sound_sets
+from acousmatic.store.inclusion import pool_sound_sets, sound_sets
 from acousmatic.ui.dialogs import run_dialog
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
+from acousmatic.store.inclusion import exclude_listener, include_listener
 from acousmatic.store.records import Listener, Status
 from acousmatic.store.safety.erasing import Erasure, erase_listener
-from acousmatic.store.selection import exclude_listener, include_listener
 from acousmatic.study.session import ListeningSession
 from acousmatic.ui.dialogs import confirm
 from acousmatic.ui.exclusion_dialog import ask_reason

@@ -20,7 +20,7 @@ _RETRY = "Try saving again"
 _ABANDON = "Leave without it"
 
 
-class Run(QObject):
+class SessionRun(QObject):
     changed = Signal()
     backup_failed = Signal(str)
     ended = Signal()

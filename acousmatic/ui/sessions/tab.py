@@ -19,7 +19,7 @@ from acousmatic.ui.sessions.checks import Readiness, check_readiness, find_devic
 from acousmatic.ui.sessions.live import LivePanel
 from acousmatic.ui.sessions.overview import describe_next_session
 from acousmatic.ui.sessions.roster import Roster
-from acousmatic.ui.sessions.run import Run
+from acousmatic.ui.sessions.run import SessionRun
 from acousmatic.ui.widgets import Notice, Tone, button, label, row, scrolling
 from acousmatic.ui.workspace import Workspace
 
@@ -30,7 +30,7 @@ _UNSAVED = "A change in the Study tab is not saved, so the listener will not get
 class SessionsTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.run: Run | None = None
+        self.run: SessionRun | None = None
         self._workspace = workspace
         self._live: LivePanel | None = None
         self._looking: Job | None = None
@@ -178,7 +178,9 @@ class SessionsTab(QWidget):
             return
         session: ListeningSession = job.result
         try:
-            self.run = run = Run(self._workspace, session, ready, listener_screen(self.screen()))
+            self.run = run = SessionRun(
+                self._workspace, session, ready, listener_screen(self.screen())
+            )
         except BaseException:
             session.close()
             raise

@@ -16,7 +16,7 @@ _SPECTROGRAM_RANGE_DB = 70
 _AXIS_WIDTH = 44
 
 
-class Plot(pg.PlotWidget):
+class SmallPlot(pg.PlotWidget):
     """A still plot in the theme's colours. Titles are HTML, so never a user's text."""
 
     def __init__(self, title: str, across: str = "") -> None:
@@ -69,7 +69,7 @@ def _head() -> QPainterPath:
     return outline.united(QTransform().translate(0, -0.36).rotate(45).map(nose))
 
 
-class PathPlot(Plot):
+class PathPlot(SmallPlot):
     """A motion round the listener, with the listener's right to the right in both views."""
 
     def __init__(self, view: Literal["above", "behind"]) -> None:
@@ -115,7 +115,7 @@ class PathPlot(Plot):
         return -positions[:, 1], positions[:, self._vertical]
 
 
-class TimePlot(Plot):
+class TimePlot(SmallPlot):
     """A plot along a sound's time, with a line at the moment being played."""
 
     def __init__(self, title: str, across: str = "") -> None:

@@ -6,13 +6,13 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QColor
 
 from acousmatic.sonify.capture.recording import Track
-from acousmatic.ui.stimuli.plots import Plot
+from acousmatic.ui.stimuli.plots import SmallPlot
 from acousmatic.ui.theme import colours
 
 _MOST_POINTS = 4000
 
 
-class TrackPlot(Plot):
+class TrackPlot(SmallPlot):
     span_dragged = Signal(float, float)
 
     def __init__(self) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QMenu, QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.results.views.data import LEFT_OUT, LISTENERS
-from acousmatic.results.views.parts import Figure, Table, export_csv
+from acousmatic.results.views.parts import Figure, ResultTable, export_csv
 from acousmatic.ui.dialogs import show_error
 from acousmatic.ui.exclusion_dialog import ask_reason
 from acousmatic.ui.figures.drawing import Drawing
@@ -38,7 +38,7 @@ class ViewContext(QObject):
 
 
 class Card(QFrame):
-    def __init__(self, part: Figure | Table, context: ViewContext) -> None:
+    def __init__(self, part: Figure | ResultTable, context: ViewContext) -> None:
         super().__init__()
         self.part, self._context = part, context
         self.content: QWidget | None = None

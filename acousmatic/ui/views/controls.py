@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QSpinBox, QWidget
 
 from acousmatic.results.views.diagnostics import quantity_title
-from acousmatic.results.views.results import Choices, Results
+from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.ui.widgets import button, label, literal, tooltip
 from analysis import Fit
 
@@ -19,9 +19,9 @@ _WIDEST_CHOICE = 170
 class Controls(QWidget):
     """Made afresh for each view and each fit. Some views have none, and then it is `empty`."""
 
-    changed = Signal(Choices)
+    changed = Signal(ViewOptions)
 
-    def __init__(self, view: str, results: Results, choices: Choices) -> None:
+    def __init__(self, view: str, results: Results, choices: ViewOptions) -> None:
         super().__init__()
         self._choices = choices
         self._row = QHBoxLayout(self)

@@ -23,7 +23,7 @@ _BETWEEN_STEPS_MS = 5
 _AFTER_RESIZE_MS = 100
 
 
-class Page(QScrollArea):
+class ViewPage(QScrollArea):
     def __init__(self, name: str, context: ViewContext) -> None:
         super().__init__()
         self.cards: list[Card] = []

@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QStackedWidget, QVBoxLay
 from acousmatic import __version__
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.views.catalogue import VIEWS, build_view
-from acousmatic.results.views.results import Choices, Results
+from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.ui.dialogs import choose, open_file
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
 from acousmatic.ui.views.cards import ViewContext
 from acousmatic.ui.views.controls import Controls
-from acousmatic.ui.views.page import Page
+from acousmatic.ui.views.page import ViewPage
 from acousmatic.ui.widgets import Notice, Tone, label
 from analysis import Fit, Selection
 
@@ -28,7 +28,7 @@ class ResultViews(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.results: Results | None = None
-        self.choices = Choices()
+        self.choices = ViewOptions()
         self._context = ViewContext(self)
         self._context.stimulus_clicked.connect(self.stimulus_clicked)
         self._context.leave_out_requested.connect(self.leave_out_requested)
@@ -44,7 +44,7 @@ class ResultViews(QWidget):
         self._marks = Notice()
         self._controls: Controls | None = None
         self._stack = QStackedWidget()
-        self.pages = {view: Page(f"{view} view", self._context) for view in VIEWS}
+        self.pages = {view: ViewPage(f"{view} view", self._context) for view in VIEWS}
         for page in self.pages.values():
             self._stack.addWidget(page)
 
@@ -127,7 +127,7 @@ class ResultViews(QWidget):
                 self.setTabOrder(previous, control)
                 previous = control
 
-    def _choose(self, choices: Choices) -> None:
+    def _choose(self, choices: ViewOptions) -> None:
         shared = ["Top k", "Questionnaires"] if choices.k != self.choices.k else []
         self.choices = choices
         self._rebuild({self.view, *shared})

@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from acousmatic.results.views.parts import Cell, Table
+from acousmatic.results.views.parts import Cell, ResultTable
 from acousmatic.ui.figures.table_layout import TableLayout
 from acousmatic.ui.figures.text import Face
 from acousmatic.ui.widgets import tooltip
@@ -79,7 +79,7 @@ class TableView(QTableView):
 
     stimulus_clicked = Signal(str)
 
-    def __init__(self, table: Table, width: int, playable: Collection[str]) -> None:
+    def __init__(self, table: ResultTable, width: int, playable: Collection[str]) -> None:
         super().__init__()
         layout = TableLayout(table, width - _SCROLL_BAR, _FACE)
         self._model = _Model(self, layout, playable)

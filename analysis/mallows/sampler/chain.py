@@ -9,9 +9,9 @@ from analysis.mallows.sampler.simd import WIDTH, rows
 from analysis.mallows.sampler.state import (
     LOGISTIC,
     MOVE_NAMES,
-    Answers,
     Listeners,
-    Model,
+    PackedAnswers,
+    PackedModel,
     State,
     Trace,
 )
@@ -24,8 +24,8 @@ class Chain:
 
     def __init__(
         self,
-        answers: Answers,
-        model: Model,
+        answers: PackedAnswers,
+        model: PackedModel,
         groups: int,
         rng: np.random.Generator,
         stop: Array,
@@ -108,7 +108,9 @@ def _new_listeners(rankings: Array, rng: np.random.Generator) -> Listeners:
     )
 
 
-def _new_state(model: Model, groups: int, n: int, blocks: int, rng: np.random.Generator) -> State:
+def _new_state(
+    model: PackedModel, groups: int, n: int, blocks: int, rng: np.random.Generator
+) -> State:
     betas = model.mistakes == LOGISTIC
     return State(
         consensus=rows(groups, n),

@@ -15,7 +15,14 @@ from analysis.mallows.sampler.mistakes import (
 from analysis.mallows.sampler.rankings import answers_gain, copy_where, swap_places, swap_where
 from analysis.mallows.sampler.simd import load, spread, store, total, where
 from analysis.mallows.sampler.simd_math import exp, log, uniform
-from analysis.mallows.sampler.state import CONSENSUS, LOGISTIC, Answers, Listeners, Model, State
+from analysis.mallows.sampler.state import (
+    CONSENSUS,
+    LOGISTIC,
+    Listeners,
+    PackedAnswers,
+    PackedModel,
+    State,
+)
 
 # How members may follow a swap in their consensus. Swapping the same two items keeps any distance;
 # swapping whatever they hold at the same two neighbouring ranks keeps Cayley's and Hamming's.
@@ -24,8 +31,8 @@ ALONE, SAME_ITEMS, SAME_RANKS = range(3)
 
 @inline
 def swap_ranks(
-    answers: Answers,
-    model: Model,
+    answers: PackedAnswers,
+    model: PackedModel,
     state: State,
     listeners: Listeners,
     group: int,

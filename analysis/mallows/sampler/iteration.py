@@ -11,7 +11,7 @@ from analysis.mallows.sampler.mistakes import tabulate_gaps, update_mistakes
 from analysis.mallows.sampler.mixture import update_alpha_and_eta, update_members, weigh_groups
 from analysis.mallows.sampler.rankings import paper_swap, shuffle
 from analysis.mallows.sampler.simd import WIDTH
-from analysis.mallows.sampler.state import Answers, Listeners, Model, State, Trace
+from analysis.mallows.sampler.state import Listeners, PackedAnswers, PackedModel, State, Trace
 
 
 class Schedule(NamedTuple):
@@ -31,8 +31,8 @@ class Schedule(NamedTuple):
 
 @entry_point
 def advance(
-    answers: Answers,
-    model: Model,
+    answers: PackedAnswers,
+    model: PackedModel,
     schedule: Schedule,
     state: State,
     listeners: Listeners,
@@ -67,8 +67,8 @@ def advance(
 
 @inline
 def _update_consensus(
-    answers: Answers,
-    model: Model,
+    answers: PackedAnswers,
+    model: PackedModel,
     schedule: Schedule,
     state: State,
     listeners: Listeners,

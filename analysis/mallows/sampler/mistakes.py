@@ -12,8 +12,8 @@ from analysis.mallows.sampler.state import (
     BETA,
     IMPOSSIBLE,
     LOGISTIC,
-    Answers,
-    Model,
+    PackedAnswers,
+    PackedModel,
     State,
 )
 
@@ -21,7 +21,9 @@ BETA_STEPS = 6
 
 
 @kernel
-def log_likelihood(answers: Answers, table: Array, block: int, ranks: Array, out: Array) -> Lanes:
+def log_likelihood(
+    answers: PackedAnswers, table: Array, block: int, ranks: Array, out: Array
+) -> Lanes:
     """log P(answers | ranks) under any mistake model, the slow way: one answer at a time."""
     n = len(ranks)
     for lane in range(WIDTH):
@@ -84,7 +86,7 @@ def tabulate_gaps(kind: int, parameters: Array, table: Array) -> None:
 
 @inline
 def update_mistakes(
-    answers: Answers, model: Model, state: State, ranks: Array, rng: Generator
+    answers: PackedAnswers, model: PackedModel, state: State, ranks: Array, rng: Generator
 ) -> None:
     if model.mistakes == BERNOULLI:
         wrong = count_mistakes(answers, ranks)
@@ -100,7 +102,7 @@ def update_mistakes(
 
 
 @inline
-def count_mistakes(answers: Answers, ranks: Array) -> float:
+def count_mistakes(answers: PackedAnswers, ranks: Array) -> float:
     """Start from the ranking 0, 1, 2, ... and correct for each pair that is the other way."""
     mistakes = float(answers.backward)
     for block in range(len(ranks)):
@@ -137,7 +139,7 @@ def random_step(smallest: float, rng: Generator) -> float:
 
 
 @kernel
-def _count_gaps(answers: Answers, ranks: Array, counts: Array, rng: Generator) -> None:
+def _count_gaps(answers: PackedAnswers, ranks: Array, counts: Array, rng: Generator) -> None:
     n = ranks.shape[1]
     counts.fill(0)
     for listener in range(answers.listeners):
@@ -152,7 +154,7 @@ def _count_gaps(answers: Answers, ranks: Array, counts: Array, rng: Generator) -
 
 
 @kernel
-def _update_betas(model: Model, state: State, answer_count: int, rng: Generator) -> None:
+def _update_betas(model: PackedModel, state: State, answer_count: int, rng: Generator) -> None:
     """Metropolis steps on log beta0 and log beta1 in turn (section 3.2)."""
     betas, current = state.mistake, _log_posterior_of_log_betas(model, state)
     for step in range(BETA_STEPS):
@@ -168,7 +170,7 @@ def _update_betas(model: Model, state: State, answer_count: int, rng: Generator)
 
 
 @kernel
-def _log_posterior_of_log_betas(model: Model, state: State) -> float:
+def _log_posterior_of_log_betas(model: PackedModel, state: State) -> float:
     tabulate_gaps(LOGISTIC, state.mistake, state.gap_log_chance)
     result = 0.0
     for k, (shape, rate) in enumerate((model.beta0_prior, model.beta1_prior)):

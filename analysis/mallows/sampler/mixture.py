@@ -12,14 +12,14 @@ from analysis.mallows.sampler.distances import distance
 from analysis.mallows.sampler.mistakes import random_step
 from analysis.mallows.sampler.simd import load, spread, store, total, where
 from analysis.mallows.sampler.simd_math import exp, uniform
-from analysis.mallows.sampler.state import ALPHA, Listeners, Model, State
+from analysis.mallows.sampler.state import ALPHA, Listeners, PackedModel, State
 
 log_partition = inline(partition.log_partition)
 
 
 @inline
 def update_alpha_and_eta(
-    model: Model, state: State, listeners: Listeners, fixed_step: float, rng: Generator
+    model: PackedModel, state: State, listeners: Listeners, fixed_step: float, rng: Generator
 ) -> None:
     """Log-normal steps for alpha: one of `fixed_step`, or two of random size if that is 0."""
     groups, n = state.order.shape
@@ -53,7 +53,7 @@ def update_alpha_and_eta(
 
 
 @inline
-def weigh_groups(model: Model, state: State, log_weights: Array) -> None:
+def weigh_groups(model: PackedModel, state: State, log_weights: Array) -> None:
     """log(eta / Z) for each group: the part of P(z) that all listeners share."""
     for group in range(len(state.alpha)):
         log_z = log_partition(model.knots, state.alpha[group])

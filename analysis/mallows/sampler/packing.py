@@ -7,7 +7,7 @@ from analysis.comparisons import Comparisons
 from analysis.errors import InputError
 from analysis.mallows.partition import partition
 from analysis.mallows.sampler.simd import WIDTH, rows
-from analysis.mallows.sampler.state import Answers, Model
+from analysis.mallows.sampler.state import PackedAnswers, PackedModel
 from analysis.mallows.settings import DISTANCES, MISTAKES, Settings
 
 MAX_REPEATS = np.iinfo(np.int16).max
@@ -29,7 +29,7 @@ def from_lanes(blocks: Array, listeners: int) -> Array:
     return blocks.transpose(0, 2, 1).reshape(-1, blocks.shape[1])[:listeners].astype(np.int64)
 
 
-def pack_answers(data: Comparisons, toss_ties: bool) -> Answers:
+def pack_answers(data: Comparisons, toss_ties: bool) -> PackedAnswers:
     n, blocks = len(data.items), block_count(len(data.listeners))
     table = np.column_stack([data.listener, data.winner, data.loser]).astype(np.int64)
     decided = table[~data.tie]
@@ -44,7 +44,7 @@ def pack_answers(data: Comparisons, toss_ties: bool) -> Answers:
     np.add.at(net, (listener // WIDTH, winner, loser, listener % WIDTH), 1)
     np.add.at(net, (listener // WIDTH, loser, winner, listener % WIDTH), -1)
     tossed = table[data.tie & toss_ties]
-    return Answers(
+    return PackedAnswers(
         net=net,
         pairs=np.ascontiguousarray(decided[:, 1:], np.uint8),
         starts=np.searchsorted(listener, np.arange(blocks * WIDTH + 1)).astype(np.uint32),
@@ -54,9 +54,9 @@ def pack_answers(data: Comparisons, toss_ties: bool) -> Answers:
     )
 
 
-def pack_model(settings: Settings, n: int) -> Model:
+def pack_model(settings: Settings, n: int) -> PackedModel:
     priors = settings.priors
-    return Model(
+    return PackedModel(
         distance=DISTANCES.index(settings.distance),
         mistakes=MISTAKES.index(settings.mistakes),
         knots=partition(settings.distance, n).knots,

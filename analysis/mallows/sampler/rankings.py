@@ -24,15 +24,22 @@ from analysis.mallows.sampler.simd import (
     where,
 )
 from analysis.mallows.sampler.simd_math import log, uniform
-from analysis.mallows.sampler.state import LOGISTIC, RANKING, Answers, Listeners, Model, State
+from analysis.mallows.sampler.state import (
+    LOGISTIC,
+    RANKING,
+    Listeners,
+    PackedAnswers,
+    PackedModel,
+    State,
+)
 
 LONGEST_LOGISTIC_RUN = 8
 
 
 @inline
 def shuffle(
-    answers: Answers,
-    model: Model,
+    answers: PackedAnswers,
+    model: PackedModel,
     state: State,
     listeners: Listeners,
     block: int,
@@ -68,7 +75,12 @@ def shuffle(
 
 @inline
 def paper_swap(
-    answers: Answers, model: Model, state: State, listeners: Listeners, block: int, leap: int
+    answers: PackedAnswers,
+    model: PackedModel,
+    state: State,
+    listeners: Listeners,
+    block: int,
+    leap: int,
 ) -> None:
     """The Swap proposal of Definition 1, drawn separately for each listener."""
     ranks, proposed = listeners.ranks[block], listeners.proposed
@@ -82,7 +94,7 @@ def paper_swap(
 
 
 @inline
-def answers_gain(answers: Answers, state: State, listeners: Listeners, block: int) -> Lanes:
+def answers_gain(answers: PackedAnswers, state: State, listeners: Listeners, block: int) -> Lanes:
     """How much better the proposed rankings explain the answers, in log likelihood."""
     table, scratch = state.gap_log_chance, listeners.scratch[0]
     proposed = log_likelihood(answers, table, block, listeners.proposed, scratch)

@@ -30,7 +30,7 @@ CROWD = 50  # listeners to a group
 REPORTS_PER_ROUND = 10
 
 
-class Outcome(NamedTuple):
+class RunLength(NamedTuple):
     discarded: int  # iterations of each chain before the first kept draw
     kept: int
     convergence: Convergence  # of the draws that were judged last, which are the result
@@ -42,7 +42,7 @@ def run_paper(
     settings: Settings,
     check_convergence: ConvergenceCheck,
     token: CancelToken,
-) -> Outcome:
+) -> RunLength:
     """Section 4: one Swap for each consensus and listener, and one step of each parameter."""
     schedule = Schedule(
         alpha_step=float(settings.alpha_step),
@@ -58,7 +58,7 @@ def run_paper(
     for first, last in _pieces(0, total - burn_in, 80):
         token.report((burn_in + first) / total, "Sampling")
         chains.run_to(schedule, last)
-    return Outcome(burn_in, chains.iterations, check_convergence(chains.draws_since(0)))
+    return RunLength(burn_in, chains.iterations, check_convergence(chains.draws_since(0)))
 
 
 def run_default(
@@ -67,7 +67,7 @@ def run_default(
     settings: Settings,
     check_convergence: ConvergenceCheck,
     token: CancelToken,
-) -> Outcome:
+) -> RunLength:
     """Run in lengthening rounds until the draws pass, always leaving out the first tenth."""
     schedule = default_schedule(data, settings)
     cap = int(settings.max_iterations or default_cap(data, settings))
@@ -82,7 +82,7 @@ def run_default(
         discarded = int(goal * DISCARDED_SHARE)
         found = check_convergence(chains.draws_since(discarded))
         if found.converged or goal == cap:
-            return Outcome(warm_up.ITERATIONS + discarded, goal - discarded, found)
+            return RunLength(warm_up.ITERATIONS + discarded, goal - discarded, found)
         # Both shortfalls shrink about in proportion to the length of the run.
         needed = max(settings.min_ess / found.min_ess, (found.max_rhat - 1) / (RHAT_LIMIT - 1))
         goal = min(cap, int(goal * np.clip(1.1 * needed, 1.15, 4 if needed > 20 else 2)))

@@ -15,7 +15,7 @@ MOVE_NAMES = ("rankings", "rho", "alpha", "beta")
 IMPOSSIBLE = -1e25
 
 
-class Answers(NamedTuple):
+class PackedAnswers(NamedTuple):
     """The data, shared by all chains."""
 
     net: Array  # (block, item, item, lane): times the row item won, less times it lost
@@ -26,7 +26,7 @@ class Answers(NamedTuple):
     listeners: int
 
 
-class Model(NamedTuple):
+class PackedModel(NamedTuple):
     distance: int
     mistakes: int
     knots: Array  # see analysis.partition

@@ -18,8 +18,8 @@ def exclude(
     reason: Annotated[str, typer.Option(help="Why; it is recorded and reported.")],
 ) -> None:
     """Leave a listener out of the analysis, keeping their answers."""
+    from acousmatic.store.inclusion import exclude_listener
     from acousmatic.store.opening import open_database
-    from acousmatic.store.selection import exclude_listener
     from acousmatic.study.folder import Study
 
     exclude_listener(open_database(Study.open(study)), listener, reason)
@@ -28,8 +28,8 @@ def exclude(
 
 def include(study: StudyFolder, listener: ListenerCode) -> None:
     """Take back a listener's exclusion."""
+    from acousmatic.store.inclusion import include_listener
     from acousmatic.store.opening import open_database
-    from acousmatic.store.selection import include_listener
     from acousmatic.study.folder import Study
 
     include_listener(open_database(Study.open(study)), listener)
@@ -45,8 +45,8 @@ def pool(
     reason: Annotated[str, typer.Option(help="Why several sets may be taken as one.")] = "",
 ) -> None:
     """Choose which sets of sounds to analyse, if they changed."""
+    from acousmatic.store.inclusion import pool_sound_sets, sound_sets
     from acousmatic.store.opening import open_database
-    from acousmatic.store.selection import pool_sound_sets, sound_sets
     from acousmatic.study.folder import Study
 
     database = open_database(Study.open(study))

@@ -37,7 +37,7 @@ class SoundSet:
 
 
 @dataclass(frozen=True)
-class Selection:
+class IncludedAnswers:
     listeners: list[Listener]
     trials: list[Trial]
     items: list[str]
@@ -110,7 +110,7 @@ def ask_again_about_imports(connection: sqlite3.Connection) -> None:
         insert(connection, "poolings", offered="[]", chosen="[]", reason="", decided_at=utc_now())
 
 
-def select_answers(database: Database, *, include_unfinished: bool = False) -> Selection:
+def select_answers(database: Database, *, include_unfinished: bool = False) -> IncludedAnswers:
     """The answers to analyse. Raises PoolingUndecided rather than mix different sounds."""
     with database.reading() as connection:
         everyone = listeners_in(connection)
@@ -144,7 +144,7 @@ def select_answers(database: Database, *, include_unfinished: bool = False) -> S
     items = {sound.name for each in used for sound in each.sounds}
     items.update((trial.first for trial in trials), (trial.second for trial in trials))
     reason = pooling_reason if len(used) > 1 else None
-    return Selection(listeners, trials, sorted(items, key=natural_key), left_out, reason)
+    return IncludedAnswers(listeners, trials, sorted(items, key=natural_key), left_out, reason)
 
 
 def _set_exclusion(database: Database, code: str, reason: str | None) -> None:

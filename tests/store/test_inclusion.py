@@ -2,13 +2,13 @@ import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
-from acousmatic.store.records import read_listeners, read_trials
-from acousmatic.store.selection import (
+from acousmatic.store.inclusion import (
     PoolingUndecided,
     exclude_listener,
     pool_sound_sets,
     select_answers,
 )
+from acousmatic.store.records import read_listeners, read_trials
 from tests.support.cli import run_cli
 from tests.support.sounds import write_short_stimuli
 from tests.support.studies import change_protocol, run_listener
