@@ -28,10 +28,11 @@ def test_the_examples_in_the_manual_run_without_qt():
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder cannot be moved")
 def test_compiled_code_is_cached_where_the_package_cannot_be_written_to(tmp_path):
     ignore = shutil.ignore_patterns("__pycache__")
-    package = shutil.copytree(Path(analysis.__file__).parent, tmp_path / "analysis", ignore=ignore)
+    shutil.copytree(Path(analysis.__file__).parent, tmp_path / "analysis", ignore=ignore)
+    package = tmp_path / "analysis" / "mallows"
     (package / "__pycache__").touch()  # in the folder's way, which stops even root
     program = (
-        "from analysis import spearman_counts as s; s.estimate_counts(4); "
+        "from analysis.mallows import spearman_counts as s; s.estimate_counts(4); "
         "print(s.__file__, sum(s._draw.stats.cache_hits.values()))"
     )
     env = {**os.environ, "XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": ""}
