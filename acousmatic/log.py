@@ -1,5 +1,6 @@
 """The log file, where faults in the program are written down with their tracebacks."""
 
+import os
 import platform
 import traceback
 from datetime import UTC, datetime
@@ -14,7 +15,8 @@ _LARGEST_LOG = 2_000_000
 
 
 def log_path() -> Path:
-    return user_log_path("acousmatic", appauthor=False) / "acousmatic.log"
+    folder = os.environ.get("ACOUSMATIC_HOME") or user_log_path("acousmatic", appauthor=False)
+    return Path(folder, "acousmatic.log")
 
 
 def is_mendable(error: BaseException) -> bool:

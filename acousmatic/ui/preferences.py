@@ -1,5 +1,6 @@
 """What is remembered for this user and computer, and so does not travel with a study."""
 
+import os
 from pathlib import Path
 
 from platformdirs import user_config_path
@@ -12,8 +13,8 @@ _MOST_RECENT_STUDIES = 8
 
 
 def _settings() -> QSettings:
-    path = user_config_path("acousmatic", appauthor=False) / "preferences.ini"
-    return QSettings(str(path), QSettings.Format.IniFormat)
+    folder = os.environ.get("ACOUSMATIC_HOME") or user_config_path("acousmatic", appauthor=False)
+    return QSettings(str(Path(folder, "preferences.ini")), QSettings.Format.IniFormat)
 
 
 def appearance() -> Appearance:
