@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from acousmatic.files.table import write_csv
-from acousmatic.files.workbook_writer import workbook_bytes
+from acousmatic.files.workbook import workbook_bytes
 from acousmatic.store.exchange.importing import plan_import
 from acousmatic.store.opening import open_database
 from acousmatic.study.folder import Study

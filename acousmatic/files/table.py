@@ -20,8 +20,7 @@ from acousmatic.files.cells import (
     parse_number,
 )
 from acousmatic.files.delimited import read_delimited
-from acousmatic.files.grid import CellRow, Grid
-from acousmatic.files.header import find_header, headings_found, split_at_header
+from acousmatic.files.grid import CellRow, Grid, find_header, headings_found, split_at_header
 from acousmatic.files.text import read_bytes
 from acousmatic.files.workbook import read_sheet
 from acousmatic.progress import Progress

@@ -11,7 +11,7 @@ from acousmatic.audio.loudness import REFERENCE_LUFS
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.progress import Progress
-from acousmatic.sonify.score import ControlCurves
+from acousmatic.sonify.mapping import ControlCurves
 from acousmatic.stimuli.manifest import load_manifest
 from acousmatic.stimuli.recipe import Synthesis, SynthesisedSound, stimuli_folder
 from acousmatic.stimuli.synthesis import (

@@ -15,7 +15,7 @@ from acousmatic.files.atomic import write_atomically
 from acousmatic.files.names import portable_name
 from acousmatic.files.toml import TomlModel, load_toml, parse_toml
 from acousmatic.sonify.gestures import Gesture
-from acousmatic.sonify.settings import Mapping, Treatment
+from acousmatic.sonify.mapping import Mapping, Treatment
 
 FEWEST_SOUNDS = 3
 MOST_SOUNDS = 100

@@ -12,10 +12,15 @@ from acousmatic.errors import UserError
 from acousmatic.progress import Progress
 from acousmatic.sonify.capture.reader import read_motion
 from acousmatic.sonify.gestures import model_gesture
-from acousmatic.sonify.grain_source import SAMPLE_RATE, built_in_source, read_source
-from acousmatic.sonify.grains import GrainSynthesiser, Samples
+from acousmatic.sonify.grains import (
+    SAMPLE_RATE,
+    GrainSynthesiser,
+    Samples,
+    built_in_source,
+    read_source,
+)
+from acousmatic.sonify.mapping import ControlCurves, write_score
 from acousmatic.sonify.motion import Motion
-from acousmatic.sonify.score import ControlCurves, write_score
 from acousmatic.stimuli.manifest import ManifestEntry, file_sha256
 from acousmatic.stimuli.recipe import Synthesis, SynthesisedSound
 

@@ -8,9 +8,8 @@ import pytest
 from acousmatic.errors import UserError
 from acousmatic.sonify.capture.excerpt import Excerpt, cut_motion, longest_clean_span, write_motion
 from acousmatic.sonify.capture.reader import MAX_CAPTURE_BYTES, read_capture, read_motion
+from acousmatic.sonify.mapping import Treatment, write_score
 from acousmatic.sonify.motion import Motion
-from acousmatic.sonify.score import write_score
-from acousmatic.sonify.settings import Treatment
 from acousmatic.stimuli.recipe import default_recipe
 from tests.support import motion_files
 from tests.support.motion_files import c3d_file, hand, markers, plain_csv, qualisys

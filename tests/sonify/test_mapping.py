@@ -4,12 +4,9 @@ import numpy as np
 import pytest
 
 from acousmatic.errors import UserError
-from acousmatic.sonify.grain_source import built_in_source
-from acousmatic.sonify.grains import GrainSynthesiser
-from acousmatic.sonify.motion import Motion
-from acousmatic.sonify.score import write_score
-from acousmatic.sonify.settings import Treatment
-from acousmatic.sonify.transforms import flatten, main_turns
+from acousmatic.sonify.grains import GrainSynthesiser, built_in_source
+from acousmatic.sonify.mapping import Treatment, write_score
+from acousmatic.sonify.motion import Motion, flatten, main_turns
 from acousmatic.stimuli.recipe import default_recipe
 from tests.support import hearing
 from tests.support.sounds import tone

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QListWidget
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.words import Words
 from acousmatic.ui import preferences
-from acousmatic.ui.editor.fields import TextBox
+from acousmatic.ui.editor.form_page import TextBox
 from acousmatic.ui.editor.tab import StudyTab
 from acousmatic.ui.editor.wording import listener_pages
 from tests.support.studies import change_protocol, run_listener

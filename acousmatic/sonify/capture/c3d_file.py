@@ -8,8 +8,7 @@ import numpy as np
 
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
-from acousmatic.sonify.capture.columns import distinct_names
-from acousmatic.sonify.capture.recording import Capture, plausible_rate, unit_named
+from acousmatic.sonify.capture.recording import Capture, distinct_names, plausible_rate, unit_named
 
 _KEY = 0x50
 _BYTES_PER_POINT = 8  # at the least

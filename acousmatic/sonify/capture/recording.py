@@ -1,6 +1,6 @@
 """A motion capture as its file holds it, and the track of one marker with its gaps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -68,6 +68,16 @@ class Capture:
         lost = np.flatnonzero(np.diff(frames) > 1.5)
         gaps = tuple(Gap(float(times[i]), float(times[i + 1])) for i in lost)
         return Track(marker, times, positions[seen], gaps)
+
+
+def distinct_names(names: Sequence[str]) -> tuple[str, ...]:
+    taken: dict[str, None] = {}
+    for number, name in enumerate(names, 1):
+        distinct = name or f"Marker {number}"
+        while distinct in taken:
+            distinct += f" ({number})"
+        taken[distinct] = None
+    return tuple(taken)
 
 
 def unit_named(text: str) -> str | None:

@@ -11,18 +11,19 @@ import numpy as np
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key, parse_number
-from acousmatic.files.grid import CellRow, Grid, filled_width
-from acousmatic.files.header import NO_HEADER
+from acousmatic.files.grid import NO_HEADER, CellRow, Grid, filled_width
 from acousmatic.files.table import Table, read_grid, table_from
-from acousmatic.sonify.capture.clock import (
+from acousmatic.sonify.capture.columns import (
     FRAME_HEADINGS,
     TIME_HEADINGS,
     Clock,
+    Marker,
     count_rows,
+    find_markers,
     read_clock,
+    split_unit,
 )
-from acousmatic.sonify.capture.columns import Marker, distinct_names, find_markers, split_unit
-from acousmatic.sonify.capture.recording import Capture, plausible_rate, unit_named
+from acousmatic.sonify.capture.recording import Capture, distinct_names, plausible_rate, unit_named
 from acousmatic.wording import listed, quoted
 
 _EXPECTED = ("x", "y", "z", *TIME_HEADINGS, *FRAME_HEADINGS, "marker names", "frequency")

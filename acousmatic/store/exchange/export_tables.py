@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from acousmatic.files.cells import heading_key
-from acousmatic.files.workbook_writer import Worksheet
+from acousmatic.files.workbook import Worksheet
 from acousmatic.store.database import Database
 from acousmatic.store.exchange.codebook import CODEBOOK
 from acousmatic.store.inclusion import UNFINISHED, PoolingUndecided, select_answers

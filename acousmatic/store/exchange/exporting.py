@@ -6,7 +6,7 @@ from pathlib import Path
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.table import csv_bytes
-from acousmatic.files.workbook_writer import workbook_bytes
+from acousmatic.files.workbook import workbook_bytes
 from acousmatic.progress import Progress
 from acousmatic.store.database import Database
 from acousmatic.store.exchange.export_tables import study_tables

@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QGroupBox, QSlider, QVBoxLayout
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QGridLayout, QGroupBox, QSlider, QVBoxLayout, QWidget
 
 from acousmatic.audio.booth import HIGHEST_SPL, LEVEL_RANGE
+from acousmatic.audio.clip import decibels
 from acousmatic.audio.noise import Noise
-from acousmatic.ui.audio.meters import Meters
 from acousmatic.ui.audio.rig_picture import RigPicture
 from acousmatic.ui.audio.settings import BoothSettings
 from acousmatic.ui.fields import number_field, show_lowest_as
+from acousmatic.ui.theme import blend, colours
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row
 
+_FLOOR_DB = -80.0
+_NEAR_CLIPPING_DB = -3.0
+_FALL_PER_REPORT_DB = 4.0
+_WIDEST_BAR = 36
 _BURST_SECONDS = 0.8
 _BURST_GAP_SECONDS = 0.25
 _ONE_SPEAKER_SECONDS = 10.0
@@ -21,6 +27,53 @@ _ADVICE = "Walk the noise to check the wiring. Then set the level with the calib
 _CALIBRATING = (
     "Hold a meter where the head will be, set the level, then enter what the meter shows."
 )
+
+
+class Meters(QWidget):
+    """A peak meter for each speaker or ear."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.levels_db: list[float] = []
+        self._names: Sequence[str] = ()
+        self.setAccessibleName("Level meters")
+        self.setFixedHeight(4 * self.fontMetrics().height() + 4)
+
+    def reset(self, names: Sequence[str]) -> None:
+        self._names, self.levels_db = names, [_FLOOR_DB] * len(names)
+        self.update()
+
+    def show_peaks(self, peaks: Sequence[float]) -> None:
+        self.levels_db = [
+            max(decibels(peak), shown - _FALL_PER_REPORT_DB, _FLOOR_DB)
+            for peak, shown in zip(peaks, self.levels_db, strict=True)
+        ]
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        c = colours()
+        with QPainter(self) as painter:
+            font = painter.font()
+            font.setPointSizeF(0.85 * font.pointSizeF())
+            painter.setFont(font)
+            line = painter.fontMetrics().height()
+            scale = painter.fontMetrics().horizontalAdvance("0 dBFS") + 8
+            step = min((self.width() - scale) / len(self._names), _WIDEST_BAR)
+            left = max(scale, (self.width() - step * len(self._names)) / 2)
+            height = self.height() - line - 2
+            painter.setPen(QColor(c.muted))
+            right = Qt.AlignmentFlag.AlignRight
+            painter.drawText(QRectF(0, 0, left - 6, line), right, "0 dBFS")
+            painter.drawText(QRectF(0, height - line, left - 6, line), right, f"−{-_FLOOR_DB:.0f}")
+            named_every = 1 + int(painter.fontMetrics().horizontalAdvance("64 ") / step)
+            for index, (name, level) in enumerate(zip(self._names, self.levels_db, strict=True)):
+                bar = QRectF(left + index * step, 0, step - 2, height)
+                painter.fillRect(bar, QColor(blend(c.surface, c.text, 0.08)))
+                if index % named_every == 0:
+                    caption = QRectF(bar.center().x() - 20, height + 2, 40, line)
+                    painter.drawText(caption, Qt.AlignmentFlag.AlignCenter, name)
+                bar.setTop(height * min(level, 0) / _FLOOR_DB)
+                painter.fillRect(bar, QColor(c.error if level > _NEAR_CLIPPING_DB else c.accent))
 
 
 class SoundCheck(QGroupBox):

@@ -12,8 +12,8 @@ from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from acousmatic.ui import preferences
-from acousmatic.ui.editor.document import EditedFile
-from acousmatic.ui.editor.fields import FormPage
+from acousmatic.ui.editor.edited_file import EditedFile
+from acousmatic.ui.editor.form_page import FormPage
 from acousmatic.ui.widgets import button, disable_because, label, row
 
 _ASKED = ("questionnaires",)

@@ -5,15 +5,16 @@ from itertools import count
 from typing import Any
 
 import tomlkit
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QPlainTextEdit, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.study.questionnaire import Question, Questionnaire
-from acousmatic.ui.dialogs import confirm, show_error
-from acousmatic.ui.editor.document import EditedFile
-from acousmatic.ui.editor.fields import FormPage
-from acousmatic.ui.editor.new_question import ask_new_question
-from acousmatic.ui.widgets import Notice, button, disable_because, row
+from acousmatic.study.questionnaire import Option, Question, Questionnaire
+from acousmatic.ui.dialogs import confirm, run_dialog, show_error
+from acousmatic.ui.editor.edited_file import EditedFile
+from acousmatic.ui.editor.form_page import FormPage, TextBox
+from acousmatic.ui.widgets import Notice, button, disable_because, label, row
+
+_KINDS = {"choice": "One of several answers", "number": "A whole number", "text": "Free text"}
 
 
 def outline(questionnaire: Questionnaire) -> object:
@@ -85,3 +86,57 @@ def new_questionnaire_text(title: str, first: Question) -> str:
 
 def _as_table(question: Question) -> dict[str, Any]:
     return question.model_dump(mode="json", exclude_defaults=True)
+
+
+class NewQuestionDialog(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("New question")
+        self.setMinimumWidth(560)
+        self._text = TextBox()
+        self._kind = QComboBox()
+        for kind, description in _KINDS.items():
+            self._kind.addItem(description, kind)
+        self._answers = QPlainTextEdit(tabChangesFocus=True, placeholderText="One on each line")
+        self._lacking = label("", "muted")
+        self._add = button("Add", self.accept, primary=True)
+        self._add.setDefault(True)
+        self._form = QFormLayout(self)
+        controls = {"Question": self._text, "Kind of answer": self._kind, "Answers": self._answers}
+        for name, control in controls.items():
+            control.setAccessibleName(name)
+            self._form.addRow(name, control)
+        self._form.addRow(buttons := row(self._lacking, self._add, button("Cancel", self.reject)))
+        buttons.setStretch(0, 1)
+        for signal in (self._text.textChanged, self._answers.textChanged):
+            signal.connect(self._check)
+        self._kind.currentIndexChanged.connect(self._check)
+        self._check()
+
+    def question(self, code: str) -> Question:
+        labels = self._labels() if self._kind.currentData() == "choice" else []
+        return Question(
+            code=code,
+            text=self._text.text().strip(),
+            kind=self._kind.currentData(),
+            options=tuple(Option(code=str(n), label=text) for n, text in enumerate(labels, 1)),
+        )
+
+    def _labels(self) -> list[str]:
+        return [line.strip() for line in self._answers.toPlainText().splitlines() if line.strip()]
+
+    def _check(self) -> None:
+        is_choice = self._kind.currentData() == "choice"
+        self._form.setRowVisible(self._answers, is_choice)
+        lacking = ""
+        if not self._text.text().strip():
+            lacking = "Write the question."
+        elif is_choice and len(self._labels()) < 2:
+            lacking = "Give two answers or more."
+        self._lacking.setText(lacking)
+        disable_because(self._add, lacking)
+
+
+def ask_new_question(parent: QWidget, code: str) -> Question | None:
+    dialog = NewQuestionDialog(parent)
+    return dialog.question(code) if run_dialog(dialog) else None

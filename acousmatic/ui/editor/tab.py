@@ -1,6 +1,9 @@
 """The Study tab: the protocol, the listener's words and the questionnaires."""
 
 import re
+from contextlib import suppress
+from itertools import count
+from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QHideEvent
@@ -13,18 +16,26 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.names import portable_name
+from acousmatic.files.toml import save_toml
+from acousmatic.store.opening import open_database
+from acousmatic.store.versions import read_versions
+from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
 from acousmatic.study.words import Words
-from acousmatic.ui.dialogs import open_file, run_dialog
-from acousmatic.ui.editor.document import EditedFile
-from acousmatic.ui.editor.fields import FormPage
-from acousmatic.ui.editor.new_question import ask_new_question
+from acousmatic.ui.dialogs import confirm, open_file, run_dialog
+from acousmatic.ui.editor.edited_file import EditedFile
+from acousmatic.ui.editor.form_page import FormPage
 from acousmatic.ui.editor.procedure import ProcedurePage
-from acousmatic.ui.editor.questionnaire import QuestionnairePage, new_questionnaire_text, outline
-from acousmatic.ui.editor.recovery import offer_recovery
+from acousmatic.ui.editor.questionnaire import (
+    QuestionnairePage,
+    ask_new_question,
+    new_questionnaire_text,
+    outline,
+)
 from acousmatic.ui.editor.wording import listener_pages, wording_page
 from acousmatic.ui.widgets import EmptyState, Notice, button, label, scrolling
 from acousmatic.ui.workspace import Workspace
@@ -136,7 +147,7 @@ class StudyTab(QWidget):
         return section, name, document
 
     def _recover(self) -> None:
-        offer_recovery(self, self._workspace.study, self._current()[2])
+        _offer_recovery(self, self._workspace.study, self._current()[2])
         self._workspace.protocol_changed.emit()
 
     def _show_page(self) -> None:
@@ -207,3 +218,45 @@ class StudyTab(QWidget):
             asked = self._protocol.value(("questionnaires",))
             self._protocol.edit(("questionnaires",), [*asked, name])
         self._reload()
+
+
+def _offer_recovery(parent: QWidget, study: Study, document: EditedFile) -> None:
+    """Rewrite the file from its last good contents, keeping the broken one beside it."""
+    path = document.path
+    content, source = document.content, "what it last held without a mistake"
+    if content is None:
+        content, source = _as_last_used(study, document), "the newest version given to a listener"
+    if content is None:
+        source = "what a new study has"
+    kept = next(
+        candidate
+        for number in count(1)
+        if not (candidate := path.with_name(f"{path.name}.broken-{number}")).exists()
+    )
+    text = f"Replace {path.name} with {source}? The present file will be kept as {kept.name}."
+    if not confirm(parent, f"Restore {path.name}", text, "Restore"):
+        return
+    with suppress(FileNotFoundError):
+        path.rename(kept)
+    try:
+        Study.create(study.folder)
+        if content is not None:
+            save_toml(path, content)
+    except UserError:
+        # On a full disk, say. Defaults must not pass for the lab's own settings.
+        with suppress(FileNotFoundError):
+            kept.replace(path)
+        raise
+
+
+def _as_last_used(study: Study, document: EditedFile) -> Any:
+    try:
+        versions = read_versions(open_database(study))
+    except UserError:
+        return None
+    for version in reversed(versions):
+        if document.path == study.protocol_path:
+            return version.snapshot.protocol
+        if questionnaire := version.snapshot.questionnaires.get(document.path.stem):
+            return questionnaire
+    return None

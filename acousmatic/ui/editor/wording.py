@@ -1,8 +1,8 @@
 """The pages for the words that the listener reads, one for each page that they see."""
 
 from acousmatic.study.words import Words
-from acousmatic.ui.editor.document import EditedFile
-from acousmatic.ui.editor.fields import FormPage
+from acousmatic.ui.editor.edited_file import EditedFile
+from acousmatic.ui.editor.form_page import FormPage
 
 # Where the key in study.toml would not tell the researcher where the words appear.
 _CAPTIONS = {

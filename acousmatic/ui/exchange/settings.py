@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
-from acousmatic.files.header import NO_HEADER
+from acousmatic.files.grid import NO_HEADER
 from acousmatic.files.text import CODE_PAGES
 from acousmatic.tables.columns import CHART, OUTCOME, reference
 from acousmatic.tables.options import ReadOptions

@@ -2,23 +2,28 @@
 
 import math
 from collections.abc import Collection, Sequence
+from typing import Literal
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
 from acousmatic.results.views.panels import Boxes, Heat, Intervals, Panel, Plot
 from acousmatic.results.views.parts import Figure
 from acousmatic.ui.figures import boxes, heat, intervals, plots
-from acousmatic.ui.figures.canvas import Canvas, Hit
-from acousmatic.ui.figures.legend import draw_legend
-from acousmatic.ui.figures.text import STRONG
+from acousmatic.ui.figures.canvas import Canvas, Hit, stroke
+from acousmatic.ui.figures.heat import draw_colour_bar
+from acousmatic.ui.figures.plots import series_colour
+from acousmatic.ui.figures.text import BODY, STRONG
 from acousmatic.ui.theme import Colours
 from acousmatic.ui.widgets import tooltip
 
 _KINDS = {Heat: heat, Boxes: boxes, Intervals: intervals, Plot: plots}
 _MARGIN, _GUTTER = 4, 16
+_Symbol = Literal["dot", "line", "dashes"]
+_SYMBOL_WIDTH = 22
+_LEGEND_GAP = 12
 
 
 class Drawing(pg.GraphicsView):
@@ -41,7 +46,7 @@ class Drawing(pg.GraphicsView):
             lines = STRONG.wrap(str(mark), room)
             box = self.canvas.write(lines, _MARGIN, top, face=STRONG, colour=colours.error)
             top = box.bottom() + 6
-        top = draw_legend(self.canvas, figure, _MARGIN, top, room)
+        top = _draw_legend(self.canvas, figure, _MARGIN, top, room)
         self.setFixedSize(width, math.ceil(self._draw_panels(figure.panels, top, room)) + _MARGIN)
 
     def paint_on(self, painter: QPainter, target: QRectF) -> None:
@@ -98,3 +103,41 @@ class Drawing(pg.GraphicsView):
             box, Hit(panel.title, panel.stimulus if isinstance(panel, Boxes) else None)
         )
         return box.bottom()
+
+
+def _draw_legend(canvas: Canvas, figure: Figure, left: float, top: float, width: float) -> float:
+    """Returns where the panels can start. Heat plots in one figure share their scale."""
+    for panel in figure.panels:
+        if isinstance(panel, Heat):
+            return draw_colour_bar(canvas, panel, left, top, width) + _LEGEND_GAP
+    entries, x = _legend_entries(canvas, figure), left
+    for label, (symbol, colour) in entries.items():
+        if x > left and x + _SYMBOL_WIDTH + 6 + BODY.width(label) > left + width:
+            x, top = left, top + BODY.line + 2
+        middle = top + BODY.line / 2
+        if symbol == "dot":
+            canvas.scene.addEllipse(
+                x + 12, middle - 3.5, 7, 7, QPen(Qt.PenStyle.NoPen), QColor(colour)
+            )
+        else:
+            pen = canvas.dashes() if symbol == "dashes" else stroke(colour, 2)
+            canvas.scene.addLine(x, middle, x + _SYMBOL_WIDTH, middle, pen)
+        x = canvas.write(label, x + _SYMBOL_WIDTH + 6, top).right() + 18
+    return top + BODY.line + _LEGEND_GAP if entries else top
+
+
+def _legend_entries(canvas: Canvas, figure: Figure) -> dict[str, tuple[_Symbol, str]]:
+    entries: dict[str, tuple[_Symbol, str]] = {}
+    for panel in figure.panels:
+        if isinstance(panel, Plot):
+            for index, series in enumerate(panel.series):
+                entries[series.label] = (
+                    "line" if series.joined else "dot",
+                    series_colour(canvas, index),
+                )
+        if isinstance(panel, Boxes) and panel.boxes[0].listeners:
+            entries["One listener"] = ("dot", series_colour(canvas, 0))
+        if not isinstance(panel, Heat):
+            entries |= {each.label: ("dashes", canvas.colours.muted) for each in panel.references}
+    entries.pop("", None)
+    return entries

@@ -1,14 +1,13 @@
 """The frame round the pages: progress above, key hints below, and the way out."""
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QCloseEvent, QKeySequence, QScreen, QShortcut
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence, QScreen, QShortcut
 from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QVBoxLayout, QWidget
 
 from acousmatic.study.events import Page
 from acousmatic.study.words import fill
 from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.fonts import FontScale, breakable, reading_direction
-from acousmatic.ui.listener.held_keys import HeldKeyFilter
 from acousmatic.ui.listener.page import PageWidget
 from acousmatic.ui.listener.question_page import QuestionPage
 from acousmatic.ui.listener.sound_pages import ListeningPage, TrialPage
@@ -30,6 +29,7 @@ _PAGE_WIDGETS: dict[Page, type[PageWidget]] = {
     Page.THANKS: LastPage,
     Page.DECLINED: LastPage,
 }
+_SAME_MOMENT_MS = 1
 
 
 def key_names(chord: str) -> str:
@@ -50,7 +50,7 @@ class ListenerWindow(QWidget):
         banner = QSize(0, _BANNER_PIXELS if session.is_rehearsal else 0)
         self._scale = scale = FontScale.for_screen(screen.size() - banner)
         self._dismissed = False
-        self._held_keys = HeldKeyFilter(self)
+        self._held_keys = _HeldKeyFilter(self)
         self._level_db: float | None = None
         self.setWindowTitle(session.words.rehearsal if session.is_rehearsal else "Acousmatic")
         self.setLayoutDirection(reading_direction(session.words.question))
@@ -178,3 +178,29 @@ class ListenerWindow(QWidget):
         """Scroll to where the listener has moved the focus, but open a new page at its top."""
         if new in self.page_widget.controls and old is not None and old is not self:
             self._area.ensureWidgetVisible(new)
+
+
+class _HeldKeyFilter(QObject):
+    """Catches unmarked repeats of a held key at the QWindow, before any widget or shortcut.
+
+    X11 repeats a key as a release and a press with the same time. Qt marks the two as a repeat
+    only if it happens to read them together, and otherwise reports a new keystroke.
+    """
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._released: tuple[int, int] | None = None
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent):
+            return False
+        if event.type() == QEvent.Type.KeyRelease:
+            self._released = (event.key(), event.timestamp())
+            return False
+        if event.isAutoRepeat() or self._released is None:
+            return False
+        key, time = self._released
+        if event.key() != key or abs(event.timestamp() - time) > _SAME_MOMENT_MS:
+            return False
+        event.accept()
+        return True

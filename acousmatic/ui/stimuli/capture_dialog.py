@@ -17,14 +17,12 @@ from acousmatic.sonify.capture.excerpt import (
 )
 from acousmatic.sonify.capture.reader import read_capture
 from acousmatic.sonify.capture.recording import FRAME_RATES, Capture, Track
-from acousmatic.sonify.motion import Motion
-from acousmatic.sonify.settings import Mapping
-from acousmatic.sonify.transforms import surround
+from acousmatic.sonify.mapping import Mapping
+from acousmatic.sonify.motion import Motion, surround
 from acousmatic.ui.dialogs import finish_dialog
 from acousmatic.ui.fields import choice_field, choose_value, number_field, show_lowest_as
 from acousmatic.ui.jobs import Job, NewestJob, run_with_progress
-from acousmatic.ui.stimuli.plots import PathPlot
-from acousmatic.ui.stimuli.track_plot import TrackPlot
+from acousmatic.ui.stimuli.plots import PathPlot, TrackPlot
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row
 
 _UNITS = {"mm": "Millimetres", "cm": "Centimetres", "m": "Metres", "in": "Inches"}

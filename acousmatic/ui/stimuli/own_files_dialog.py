@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from acousmatic.audio.checks import ClipCheck
 from acousmatic.audio.clip import CHANNEL_COUNTS, FORMAT_NAMES, SUFFIXES, ClipInfo
 from acousmatic.errors import UserError
-from acousmatic.stimuli.pending_files import PendingFile, as_sound_files, describe_file, examine
+from acousmatic.stimuli.own_files import PendingFile, as_sound_files, describe_file, examine
 from acousmatic.stimuli.recipe import FEWEST_SOUNDS, MOST_SOUNDS, load_recipe, stimuli_folder
 from acousmatic.stimuli.stimulus_set import use_own_files
 from acousmatic.ui.dialogs import ask_for_files, file_filter, finish_dialog

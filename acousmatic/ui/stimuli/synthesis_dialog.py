@@ -17,8 +17,16 @@ from PySide6.QtWidgets import (
 
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
-from acousmatic.sonify import settings
 from acousmatic.sonify.capture.excerpt import write_motion
+from acousmatic.sonify.mapping import (
+    GRAIN_MS,
+    LIFT_M,
+    REACH_M,
+    SEMITONES,
+    TURNS,
+    VOLUME_DB,
+    Mapping,
+)
 from acousmatic.stimuli.preview import Preview, preview_synthesis
 from acousmatic.stimuli.recipe import (
     Synthesis,
@@ -43,15 +51,15 @@ from acousmatic.ui.workspace import Workspace
 _MOTION_FILES = file_filter("Motion capture", (".csv", ".tsv", ".txt", ".xlsx", ".c3d"))
 # For each setting of the mapping: its label, limits, unit and decimal places.
 _FIELDS = {
-    "pitch_at_rest": ("Pitch at rest", settings.SEMITONES, "semitones", 1),
-    "pitch_at_full_speed": ("Pitch at full speed", settings.SEMITONES, "semitones", 1),
-    "volume_from_speed_db": ("Volume from speed", settings.VOLUME_DB, "dB", 1),
-    "volume_from_proximity_db": ("Volume from proximity", settings.VOLUME_DB, "dB", 1),
-    "shortest_grain_ms": ("Shortest grain", settings.GRAIN_MS, "ms", 1),
-    "longest_grain_ms": ("Longest grain", settings.GRAIN_MS, "ms", 1),
-    "reach_m": ("Reach from its centre", settings.REACH_M, "m", 2),
-    "lift_m": ("Centre above the ears", settings.LIFT_M, "m", 2),
-    "main_turns": ("Turns left by flattening", settings.TURNS, "", 0),
+    "pitch_at_rest": ("Pitch at rest", SEMITONES, "semitones", 1),
+    "pitch_at_full_speed": ("Pitch at full speed", SEMITONES, "semitones", 1),
+    "volume_from_speed_db": ("Volume from speed", VOLUME_DB, "dB", 1),
+    "volume_from_proximity_db": ("Volume from proximity", VOLUME_DB, "dB", 1),
+    "shortest_grain_ms": ("Shortest grain", GRAIN_MS, "ms", 1),
+    "longest_grain_ms": ("Longest grain", GRAIN_MS, "ms", 1),
+    "reach_m": ("Reach from its centre", REACH_M, "m", 2),
+    "lift_m": ("Centre above the ears", LIFT_M, "m", 2),
+    "main_turns": ("Turns left by flattening", TURNS, "", 0),
 }
 
 
@@ -163,7 +171,7 @@ class SynthesisDialog(QDialog):
     def _synthesis(self) -> Synthesis:
         values = {key: field.value() for key, field in self._fields.items()}
         with in_plain_words():
-            mapping = settings.Mapping.model_validate(values)
+            mapping = Mapping.model_validate(values)
         return self._stored.model_copy(update={"mapping": mapping})
 
     def _preview(self) -> None:

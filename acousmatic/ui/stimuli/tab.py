@@ -1,22 +1,24 @@
 """The Stimuli tab: hear and see each sound, and change where the sounds come from."""
 
+import re
 from contextlib import suppress
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
+from acousmatic.audio.booth import load_booth
+from acousmatic.audio.export import export_binaural, export_speaker_feeds
 from acousmatic.errors import UserError
 from acousmatic.stimuli.manifest import load_manifest
-from acousmatic.stimuli.pending_files import describe_file
+from acousmatic.stimuli.own_files import describe_file
 from acousmatic.stimuli.preview import Preview, preview_stimulus
-from acousmatic.stimuli.recipe import Recipe
+from acousmatic.stimuli.recipe import Recipe, stimuli_folder
 from acousmatic.stimuli.stimulus_set import Stimulus, load_stimuli, needs_rendering, render_stimuli
 from acousmatic.ui.audition import AuditionButton
-from acousmatic.ui.dialogs import run_dialog
-from acousmatic.ui.jobs import NewestJob
+from acousmatic.ui.dialogs import ask_where_to_save, choose, run_dialog
+from acousmatic.ui.jobs import Job, NewestJob, run_with_progress
 from acousmatic.ui.stimuli.changing import change_sounds
-from acousmatic.ui.stimuli.exporting import export_stimulus
 from acousmatic.ui.stimuli.own_files_dialog import FORMAT_LABELS, OwnFilesDialog
 from acousmatic.ui.stimuli.sound_view import SoundView
 from acousmatic.ui.stimuli.synthesis_dialog import SynthesisDialog
@@ -24,6 +26,7 @@ from acousmatic.ui.widgets import Notice, TextTable, button, disable_because, la
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
 
 _NO_SOUND = "Select a sound first."
+_BINAURAL, _FEEDS = "Binaural", "Speaker feeds"
 
 
 class StimuliTab(QWidget):
@@ -192,7 +195,7 @@ class StimuliTab(QWidget):
         if stimulus := self._selected():
             try:
                 self._notice.say(
-                    export_stimulus(self, self._workspace.folder, stimulus) or "", "good"
+                    _export_stimulus(self, self._workspace.folder, stimulus) or "", "good"
                 )
             except UserError as error:
                 self._notice.say(str(error), "error")
@@ -222,3 +225,31 @@ def _origin(recipe: Recipe) -> str:
         f"These sounds are a reconstruction, synthesised from {source}. The recordings, motion "
         "capture and mapping of Crispino et al. (2019) are not public."
     )
+
+
+def _export_stimulus(parent: QWidget, study: Path, stimulus: Stimulus) -> str | None:
+    """Ask how and where, and write a WAV that plays without the app. Returns what to report."""
+    booth, title = load_booth(study), f"Export {stimulus.name}"
+    feeds = (
+        f"Speaker feeds have one channel for each of this rig's {booth.channels} outputs."
+        if booth.layout
+        else "For speaker feeds, first choose a loudspeaker rig in the Audio tab."
+    )
+    kinds = [_BINAURAL, _FEEDS] if booth.layout else [_BINAURAL]
+    kind = choose(
+        parent, title, f"A binaural file has two channels, for headphones. {feeds}", kinds
+    )
+    if kind is None:
+        return None
+    stem = re.sub(r"[^\w .-]", "_", f"{stimulus.name} {kind.lower()}")
+    path = ask_where_to_save(parent, title, study / f"{stem}.wav", {".wav": "WAV"})
+    if path is None:
+        return None
+    if path.resolve().is_relative_to(stimuli_folder(study).resolve()):
+        raise UserError("The stimuli folder is for the study's own sounds. Export somewhere else.")
+    export = export_binaural if kind == _BINAURAL else export_speaker_feeds
+    job = Job(lambda progress: export(stimulus.clip, booth, path))
+    if not run_with_progress(parent, title, job):
+        return None
+    lowered = f" It is {-job.result:.1f} dB lower, so as not to clip." if job.result else ""
+    return f"{stimulus.name} was exported as {path}.{lowered}"

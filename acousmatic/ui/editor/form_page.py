@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from acousmatic.files.toml import KeyPath
-from acousmatic.ui.editor.document import EditedFile
+from acousmatic.ui.editor.edited_file import EditedFile
 from acousmatic.ui.widgets import label, literal
 
 _NAME_WIDTH = 165
