@@ -1,26 +1,29 @@
 """Who chose what over what."""
 
 import graphlib
-import re
 from collections.abc import Iterable, Sequence, Sized
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.answers import NOT_GRADED, Answer, natural_key
+from analysis.arrays import Array, Floats
 from analysis.errors import InputError
 
 Row = tuple[object, object, object]
 
-
-def natural_key(name: str) -> tuple[float, list[tuple[int, str]], str]:
-    """Sort numbers as numbers and ahead of words, and S2 before S10."""
-    number = float(name) if re.fullmatch(r"[-+]?[0-9]+(\.[0-9]+)?", name) else np.inf
-    parts = re.split(r"([0-9]+)", name.casefold())
-    # Digit runs compare by length, then as text: int() refuses very long ones.
-    runs = [(len(p.lstrip("0")), p.lstrip("0")) if k % 2 else (0, p) for k, p in enumerate(parts)]
-    return number, runs, name
+# What may be known of an answer besides who chose what, and the value that stands where it is not.
+DETAILS: dict[str, Any] = {
+    "winner_first": np.nan,
+    "grade": np.nan,
+    "attribute": np.array("", object),
+    "material": np.array("", object),
+    "response_seconds": np.nan,
+    "replays": np.nan,
+}
+_COLUMNS = ("listener", "winner", "loser", "tie", *DETAILS)
+_NOT_GIVEN: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +39,22 @@ class Comparisons:
     winner: Array
     loser: Array
     tie: Array
+    winner_first: Floats = _NOT_GIVEN  # 1 if `winner` was played first, 0 if second
+    grade: Floats = _NOT_GIVEN  # by how much it won, from 0 to 3
+    attribute: Array = _NOT_GIVEN
+    material: Array = _NOT_GIVEN
+    response_seconds: Floats = _NOT_GIVEN
+    replays: Floats = _NOT_GIVEN
 
     def __post_init__(self) -> None:
+        for name, unknown in DETAILS.items():
+            if getattr(self, name) is _NOT_GIVEN:
+                object.__setattr__(self, name, np.full(self.tie.shape, unknown))
         for kind, names in (("item", self.items), ("listener", self.listeners)):
             if len(set(names)) < len(names):
                 twice = next(name for name in names if names.count(name) > 1)
                 raise InputError(f"The {kind} {twice!r} is listed twice.")
-        if not self.listener.shape == self.winner.shape == self.loser.shape == self.tie.shape:
+        if any(getattr(self, name).shape != self.tie.shape for name in _COLUMNS):
             raise InputError("Each answer needs a listener, a winner, a loser and a tie flag.")
         # The compiled sampler trusts these indexes.
         for indexes, names in (
@@ -52,7 +64,8 @@ class Comparisons:
         ):
             if indexes.size and not 0 <= indexes.min() <= indexes.max() < len(names):
                 raise InputError("An answer refers to a listener or an item that is not listed.")
-        for answer in np.flatnonzero(self.winner == self.loser)[:1]:
+        if (with_itself := self.winner == self.loser).any():
+            answer = with_itself.argmax()
             raise InputError(
                 f"Listener {self.listeners[self.listener[answer]]} compares "
                 f"{self.items[self.winner[answer]]} with itself."
@@ -115,24 +128,61 @@ class Comparisons:
         if isinstance(listeners, str):
             raise InputError(f"listeners must be a list of names, such as [{listeners!r}].")
         dropped = set(map(str, listeners))
-        for unknown in sorted(dropped.difference(self.listeners)):
-            raise InputError(f"There is no listener {unknown!r}.")
+        if unknown := dropped.difference(self.listeners):
+            raise InputError(f"There is no listener {min(unknown)!r}.")
         stays = np.array([name not in dropped for name in self.listeners], bool)
-        kept = stays[self.listener]
-        return Comparisons(
-            self.items,
-            tuple(name for name in self.listeners if name not in dropped),
-            (np.cumsum(stays) - 1)[self.listener[kept]],
-            self.winner[kept],
-            self.loser[kept],
-            self.tie[kept],
+        kept = self._rows(stays[self.listener])
+        return replace(
+            kept,
+            listeners=tuple(name for name in self.listeners if name not in dropped),
+            listener=(np.cumsum(stays) - 1)[kept.listener],
         )
+
+    def _rows(self, chosen: Array) -> "Comparisons":
+        return replace(self, **{name: getattr(self, name)[chosen] for name in _COLUMNS})
+
+
+def comparisons_of(answers: Iterable[Answer], items: Iterable[str] = ()) -> Comparisons:
+    """In a fixed order, so that a seed gives one fit however the answers were arranged.
+
+    `items` are included even if no answer is about them.
+    """
+    given = list(answers)
+    judged = [answer.judgement for answer in given]
+    winners, losers = [each.winner for each in judged], [each.loser for each in judged]
+    listeners, listener = _indexed("listener", [answer.listener for answer in given], None)
+    names = sorted({*items, *winners, *losers}, key=natural_key)
+    winner, loser = _indexed("item", winners + losers, names)[1].reshape(2, -1)
+    grade = np.array([each.grade for each in judged])
+    played = zip(given, winners, strict=True)
+    winner_first = [answer.first == won if answer.order_known else None for answer, won in played]
+    data = Comparisons(
+        tuple(names),
+        listeners,
+        listener,
+        winner,
+        loser,
+        np.array([each.tie for each in judged], bool),
+        winner_first=np.array(winner_first, float),
+        grade=np.where(grade == NOT_GRADED, np.nan, grade),
+        attribute=np.array([each.attribute for each in judged], object),
+        material=np.array([each.material for each in judged], object),
+        response_seconds=np.array([answer.response_seconds for answer in given], float),
+        replays=np.array([answer.replays for answer in given], float),
+    )
+    keys = (data.winner_first, data.grade, data.material, data.attribute, data.tie)
+    return data._rows(np.lexsort((*keys, loser, winner, listener)))
 
 
 def require_comparisons(data: object) -> None:
     if not isinstance(data, Comparisons):
         kind = type(data).__name__
         raise InputError(f"data must be made with Comparisons.from_rows, and not be a {kind}.")
+    if len(asked := set(data.attribute)) > 1:
+        raise InputError(
+            f"These answers are about several attributes ({', '.join(sorted(asked))}). "
+            "Analyse one at a time."
+        )
 
 
 def preference_graphs(data: Comparisons) -> list[graphlib.TopologicalSorter[int]]:

@@ -53,8 +53,9 @@ def longest_stall(act, is_done):
 
 def simulated_study(folder, listeners):
     from acousmatic.results.example import simulate_paper_groups
-    from acousmatic.store.imported import ImportedAnswer, store_answers
+    from acousmatic.store.imported import store_answers
     from acousmatic.store.opening import open_database
+    from analysis.answers import Answer
     from tests.support.studies import make_study
 
     # In a child, because the app's own process never loads numba.
@@ -62,7 +63,7 @@ def simulated_study(folder, listeners):
         data = pool.apply(simulate_paper_groups, [listeners]).data
     study = make_study(folder, count=12)
     answers = [
-        ImportedAnswer(data.listeners[who], data.items[a], data.items[b], "first", False)
+        Answer(data.listeners[who], data.items[a], data.items[b], "first", False)
         for who, a, b in zip(data.listener, data.winner, data.loser, strict=True)
     ]
     store_answers(open_database(study), answers, "simulated", prefix="simulated-")

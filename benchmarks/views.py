@@ -20,13 +20,15 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from acousmatic.results.dataset import Answer, Covariate, Dataset, arrange
+from acousmatic.results.dataset import Covariate, Dataset
 from acousmatic.results.views.catalogue import VIEWS
 from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
 from acousmatic.ui.theme import apply_theme
 from acousmatic.ui.views.result_views import ResultViews
 from analysis import fit, select, simulate
+from analysis.answers import Answer
+from analysis.comparisons import comparisons_of
 
 TARGET_MS = 200
 LONG_NAMES = [f"Bowed cello harmonics circling overhead, close microphone {k}" for k in range(25)]
@@ -36,7 +38,7 @@ CASES = {"460 listeners": (12, 460, 30), "25 long names": (LONG_NAMES, 46, 70)}
 def simulated(items: int | list[str], listeners: int, pairs: int) -> Results:
     data = simulate(items=items, listeners=listeners, pairs=pairs, groups=3, alpha=5, seed=1).data
     rows = zip(data.listener, data.winner, data.loser, strict=True)
-    comparisons, details = arrange(
+    comparisons = comparisons_of(
         Answer(data.listeners[who], data.items[won], data.items[lost], "first", True, 1.0 + won, 0)
         for who, won, lost in rows
     )
@@ -44,7 +46,6 @@ def simulated(items: int | list[str], listeners: int, pairs: int) -> Results:
         name="Benchmark",
         origin="example",
         comparisons=comparisons,
-        details=details,
         arguments=("example",),
         covariates={"Age": Covariate({code: 20.0 + int(code) % 50 for code in data.listeners})},
     )

@@ -1,8 +1,10 @@
 """An example to try the analysis on: listeners simulated from the paper's three groups."""
 
 from acousmatic.progress import Progress
-from acousmatic.results.dataset import Answer, Covariate, Dataset, arrange
+from acousmatic.results.dataset import Covariate, Dataset
 from analysis import Simulation, simulate
+from analysis.answers import Answer
+from analysis.comparisons import comparisons_of
 
 EXAMPLE = "example"
 
@@ -36,8 +38,8 @@ def example_dataset(progress: Progress | None = None) -> Dataset:
     """As large as the paper's experiment, and the same every time."""
     simulation = simulate_paper_groups(46, progress)
     data, labels = simulation.data, list(PAPER_GROUPS)
-    comparisons, details = arrange(
-        Answer(data.listeners[listener], data.items[winner], data.items[loser], "first")
+    comparisons = comparisons_of(
+        Answer(data.listeners[listener], data.items[winner], data.items[loser])
         for listener, winner, loser in zip(data.listener, data.winner, data.loser, strict=True)
     )
     groups = zip(data.listeners, simulation.truth["z"], strict=True)
@@ -49,7 +51,6 @@ def example_dataset(progress: Progress | None = None) -> Dataset:
         name="Example",
         origin="example",
         comparisons=comparisons,
-        details=details,
         arguments=(EXAMPLE,),
         covariates={"True group": truth},
     )

@@ -4,7 +4,7 @@ The database, the questionnaires and the sounds are imported only for a study or
 because a fit of a plain table should not wait for them.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING
 from acousmatic.errors import UserError
 from acousmatic.progress import Progress
 from acousmatic.results.commands import flags_for
-from acousmatic.results.dataset import Answer, Covariate, Dataset, arrange
+from acousmatic.results.dataset import Covariate, Dataset
 from acousmatic.results.example import EXAMPLE, example_dataset
 from acousmatic.tables.answers import AnswerTable, read_answers
 from acousmatic.tables.options import ReadOptions
+from analysis.comparisons import comparisons_of
 
 if TYPE_CHECKING:
     from acousmatic.study.folder import Study
@@ -71,14 +72,13 @@ def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Datase
 
     database = open_database(study)
     chosen = select_answers(database, include_unfinished=include_unfinished)
-    items = chosen.comparisons().items  # which says why, if there is nothing to analyse
-    answers = [
-        Answer(
-            t.listener, t.first, t.second, t.choice, t.order_known, t.response_seconds, t.replays
+    if not chosen.trials:
+        reasons = Counter(chosen.left_out.values())
+        counts = "; ".join(f"{reason}: {count}" for reason, count in reasons.items())
+        raise UserError(
+            "This study has no answers to analyse yet. Run a listener to the end, or import "
+            "a table." + (f" Listeners left out ({counts})." if counts else "")
         )
-        for t in chosen.trials
-    ]
-    comparisons, details = arrange(answers, items)
 
     scorings = _standard_scorings()
     for version in read_versions(database):
@@ -94,9 +94,8 @@ def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Datase
     return Dataset(
         name=study.name,
         origin="study",
-        comparisons=comparisons,
-        details=details,
-        arguments=(str(study.folder), *["--include-unfinished"] * include_unfinished),
+        comparisons=comparisons_of(chosen.trials, chosen.items),
+        arguments=(str(study.folder), *(["--include-unfinished"] if include_unfinished else [])),
         covariates={name: _covariate(name, column, scorings) for name, column in values.items()},
         left_out=chosen.left_out,
         unfinished=tuple(each.code for each in everyone if each.status is Status.UNFINISHED),
@@ -105,15 +104,10 @@ def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Datase
 
 
 def table_dataset(table: AnswerTable, path: Path, reading: ReadOptions) -> Dataset:
-    details = table.details or [(table.order_known, None, None)] * len(table.answers)
-    comparisons, arranged = arrange(
-        Answer(*answer, *detail) for answer, detail in zip(table.answers, details, strict=True)
-    )
     return Dataset(
         name=table.name,
         origin="table",
-        comparisons=comparisons,
-        details=arranged,
+        comparisons=comparisons_of(table.answers),
         arguments=(str(path), *flags_for(reading)),
         notes=table.notes,
     )

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from acousmatic.study.events import StorageError
@@ -57,21 +58,21 @@ class Database:
         # An empty authority keeps a Windows network path (//server/share) acceptable to SQLite.
         address = self.path.absolute().as_uri().removeprefix("file://")
         address = address if address.startswith("/") else f"//{address}"
-        try:
-            connection = sqlite3.connect(
-                f"file://{address}?mode={'rwc' if create else 'rw'}",
-                uri=True,
-                timeout=LOCK_WAIT_SECONDS,
-                isolation_level=None,
+        uri = f"file://{address}?mode={'rwc' if create else 'rw'}"
+        connect = partial(sqlite3.connect, timeout=LOCK_WAIT_SECONDS, isolation_level=None)
+        with self.explaining_errors(), closing(connect(uri, uri=True)) as connection:
+            # The default rollback journal leaves everything in one file that is safe to copy.
+            # With it, only EXTRA makes a commit outlast a power cut (fullfsync, on macOS).
+            connection.executescript(
+                "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON;"
+                "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;"
             )
-            with closing(connection):
-                # The default rollback journal leaves everything in one file that is safe to copy.
-                # With it, only EXTRA makes a commit outlast a power cut (fullfsync, on macOS).
-                connection.executescript(
-                    "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON;"
-                    "PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;"
-                )
-                yield connection
+            yield connection
+
+    @contextmanager
+    def explaining_errors(self) -> Iterator[None]:
+        try:
+            yield
         except (sqlite3.ProgrammingError, sqlite3.IntegrityError):
             raise
         except sqlite3.DatabaseError as error:
@@ -100,3 +101,10 @@ def insert(connection: sqlite3.Connection, table: str, **row: object) -> int:
     marks = ", ".join("?" * len(row))
     statement = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({marks})"
     return connection.execute(statement, tuple(row.values())).lastrowid or 0
+
+
+def in_memory() -> closing[sqlite3.Connection]:
+    """A scratch database, which leaves no answers on any disk."""
+    connection = sqlite3.connect(":memory:", isolation_level=None)
+    connection.execute("PRAGMA temp_store = MEMORY")
+    return closing(connection)

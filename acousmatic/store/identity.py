@@ -5,25 +5,23 @@ import json
 import sqlite3
 from collections.abc import Iterable
 
-_MIRRORED = {"first": "second", "second": "first", "tie": "tie"}
+from acousmatic.store.records import trials_in
+from analysis.answers import NOT_GRADED, Answer, judgements
 
 
-def imported_uid(name: str, answers: Iterable[tuple[str, str, str]]) -> str:
-    """The same for one person's (first, second, choice), however a table arranges them."""
-    judgements = sorted(
-        (first, second, choice) if first < second else (second, first, _MIRRORED[choice])
-        for first, second, choice in answers
-    )
-    return hashlib.sha256(json.dumps([name, judgements]).encode()).hexdigest()[:32]
+def imported_uid(name: str, answers: Iterable[Answer]) -> str:
+    """A digest of one person's judgements. Databases hold it, so its form cannot change."""
+    rows = []
+    for winner, loser, tie, *more in judgements(answers):
+        choice = "tie" if tie else "first" if winner < loser else "second"
+        plain = more == ["", "", NOT_GRADED]
+        rows.append([*sorted((winner, loser)), choice, *([] if plain else more)])
+    return hashlib.sha256(json.dumps([name, sorted(rows)]).encode()).hexdigest()[:32]
 
 
 def exported_uid(connection: sqlite3.Connection, listener: int, code: str) -> str:
     """The uid that a listener would get by being exported and imported again."""
-    answers = connection.execute(
-        "SELECT first, second, choice FROM trials WHERE listener = ? AND choice NOT NULL",
-        (listener,),
-    )
-    return imported_uid(code, answers)
+    return imported_uid(code, trials_in(connection, listener))
 
 
 def erased_uids(connection: sqlite3.Connection) -> set[str]:

@@ -1,29 +1,20 @@
 """Keeping answers and covariates that were collected outside the app. All or nothing."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields
+from operator import attrgetter
 
 from acousmatic.errors import UserError
-from acousmatic.store.checksums import update_checksums
 from acousmatic.store.codes import codes_in_use
 from acousmatic.store.database import Database, insert
 from acousmatic.store.identity import erased_uids, imported_uid
 from acousmatic.store.inclusion import ask_again_about_imports
+from acousmatic.store.schema import update_checksums
 from acousmatic.store.versions import IMPORTED, sound_set_number
-from analysis.answers import Choice
+from analysis.answers import Answer
 
-
-class ImportedAnswer(NamedTuple):
-    """Where only the winner is known, put it first and set `order_known` to False."""
-
-    listener: str
-    first: str
-    second: str
-    choice: Choice
-    order_known: bool
-    response_seconds: float | None = None
-    replays: int | None = None
+_COLUMNS = [field.name for field in fields(Answer)[1:]]
+_values = attrgetter(*_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -36,10 +27,10 @@ class ImportOutcome:
 
 
 def store_answers(
-    database: Database, answers: Iterable[ImportedAnswer], source: str, *, prefix: str = ""
+    database: Database, answers: Iterable[Answer], source: str, *, prefix: str = ""
 ) -> ImportOutcome:
     """Add each listener of a table, under `prefix` + their code. Repeating it adds nothing."""
-    by_listener: dict[str, list[ImportedAnswer]] = {}
+    by_listener: dict[str, list[Answer]] = {}
     for answer in answers:
         by_listener.setdefault(answer.listener, []).append(answer)
     outcome = ImportOutcome([], [], [])
@@ -47,7 +38,7 @@ def store_answers(
         present = {uid for (uid,) in connection.execute("SELECT uid FROM listeners")}
         erased, taken = erased_uids(connection), codes_in_use(connection)
         for name, rows in by_listener.items():
-            code, uid = prefix + name, imported_uid(name, (row[1:4] for row in rows))
+            code, uid = prefix + name, imported_uid(name, rows)
             if uid in erased:
                 outcome.erased.append(code)
             elif uid in present:
@@ -67,9 +58,9 @@ def store_answers(
                     source=source,
                 )
                 connection.executemany(
-                    "INSERT INTO trials (listener, number, first, second, choice, order_known,"
-                    " response_seconds, replays) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                    ((listener, number, *row[1:]) for number, row in enumerate(rows, 1)),
+                    f"INSERT INTO trials (listener, number, {', '.join(_COLUMNS)})"
+                    f" VALUES (?, ?{', ?' * len(_COLUMNS)})",
+                    ((listener, number, *_values(row)) for number, row in enumerate(rows, 1)),
                 )
                 update_checksums(connection, listener)
                 outcome.added.append(code)

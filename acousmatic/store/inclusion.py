@@ -5,6 +5,7 @@ import sqlite3
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
+from enum import StrEnum
 
 from acousmatic.errors import UserError
 from acousmatic.store.codes import listener_id
@@ -14,11 +15,14 @@ from acousmatic.store.versions import IMPORTED, sound_set_number, versions_in
 from acousmatic.study.changes import describe_sound_changes
 from acousmatic.study.events import utc_now
 from acousmatic.study.snapshot import HashedSound
-from analysis import Comparisons
-from analysis.comparisons import natural_key
+from analysis.answers import natural_key
 
-UNFINISHED = "did not finish"
-OTHER_SOUNDS = "heard other sounds"
+
+class LeftOut(StrEnum):
+    """A reason that the app found. One that the researcher typed is plain text, even if alike."""
+
+    UNFINISHED = "did not finish"
+    OTHER_SOUNDS = "heard other sounds"
 
 
 class PoolingUndecided(UserError):
@@ -45,26 +49,6 @@ class IncludedAnswers:
     """The reason, by listener code. Those who declined were never in."""
     pooling_reason: str | None
     """The researcher's words, when the answers are about more than one set of sounds."""
-
-    def comparisons(self) -> Comparisons:
-        if not self.trials:
-            reasons = Counter(self.left_out.values())
-            counts = "; ".join(f"{reason}: {count}" for reason, count in reasons.items())
-            raise UserError(
-                "This study has no answers to analyse yet. Run a listener to the end, or import "
-                "a table." + (f" Listeners left out ({counts})." if counts else "")
-            )
-        return Comparisons.from_rows(
-            [
-                (t.listener, t.first, t.second)
-                if t.choice == "first"
-                else (t.listener, t.second, t.first)
-                for t in self.trials
-                if t.choice != "tie"
-            ],
-            ties=[(t.listener, t.first, t.second) for t in self.trials if t.choice == "tie"],
-            items=self.items,
-        )
 
 
 def exclude_listener(database: Database, code: str, reason: str) -> None:
@@ -127,9 +111,9 @@ def select_answers(database: Database, *, include_unfinished: bool = False) -> I
         elif listener.status is Status.UNFINISHED and not (
             include_unfinished and listener.answered
         ):
-            left_out[listener.code] = UNFINISHED
+            left_out[listener.code] = LeftOut.UNFINISHED
         elif listener.sound_set in refused:
-            left_out[listener.code] = OTHER_SOUNDS
+            left_out[listener.code] = LeftOut.OTHER_SOUNDS
         else:
             listeners.append(listener)
     heard = {listener.sound_set for listener in listeners}

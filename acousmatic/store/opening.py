@@ -2,44 +2,71 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from typing import NoReturn
 
-from acousmatic.files.atomic import draft_in
-from acousmatic.store.checksums import is_intact
-from acousmatic.store.database import DamagedDatabase, Database
-from acousmatic.store.migrations import (
+from acousmatic.store.database import DamagedDatabase, Database, in_memory
+from acousmatic.store.safety.backups import back_up, list_backups, study_database
+from acousmatic.store.schema import (
     column_names,
     expected_columns,
-    is_outdated,
-    migrate,
+    is_intact,
+    latest_version,
     schema_version,
-)
-from acousmatic.store.safety.backups import (
-    back_up,
-    backups_folder,
-    copy_database,
-    list_backups,
-    study_database,
+    upgrade,
 )
 from acousmatic.study.events import StorageError
 from acousmatic.study.folder import Study
 
 
+@dataclass(frozen=True)
+class UnmigratedDatabase(Database):
+    """An older file that cannot be written to. It reads as if it had today's schema."""
+
+    obstacle: str
+
+    def reading(self) -> AbstractContextManager[sqlite3.Connection]:
+        return upgraded_copy(Database(self.path))
+
+    def connected(self, *, create: bool = False) -> NoReturn:
+        raise StorageError(self.obstacle)
+
+
 def open_database(study: Study) -> Database:
     """Raises DamagedDatabase (offer a restore), NewerDatabase, or another StorageError."""
     database = study_database(study)
-    if has_database(study):
-        check_database(database)
-        if is_outdated(database):
-            back_up(database, "before-migration")
-    else:
+    if not has_database(study):
         try:
             database.path.parent.mkdir(exist_ok=True)
             database.path.touch()
         except OSError as error:
             raise StorageError(f"{database.path} cannot be created: {error.strerror}.") from error
-    migrate(database)
+        migrate(database)
+    elif check_database(database) < latest_version():
+        try:
+            back_up(database, "before-migration")
+            migrate(database)
+        except StorageError as error:
+            return UnmigratedDatabase(database.path, str(error))
     return database
+
+
+def migrate(database: Database) -> None:
+    with database.connected() as connection:
+        upgrade(connection)
+
+
+@contextmanager
+def upgraded_copy(database: Database) -> Iterator[sqlite3.Connection]:
+    """In memory and in today's schema, so that reading an older file never changes it."""
+    with in_memory() as copy:
+        with database.reading() as source:
+            source.execute("SELECT 1 FROM sqlite_master").fetchone()  # backup() waits for ever
+            source.backup(copy)
+        with database.explaining_errors():
+            upgrade(copy)
+        yield copy
 
 
 def has_database(study: Study) -> bool:
@@ -53,9 +80,10 @@ def has_database(study: Study) -> bool:
     return False
 
 
-def check_database(database: Database) -> None:
+def check_database(database: Database) -> int:
+    """Returns its schema version."""
     try:
-        _check(database)
+        return _check(database)
     except StorageError as error:
         # The check's own SQL is sound, so SQLite can only be objecting to the file's schema.
         if getattr(error.__cause__, "sqlite_errorcode", None) == sqlite3.SQLITE_ERROR:
@@ -63,7 +91,7 @@ def check_database(database: Database) -> None:
         raise
 
 
-def _check(database: Database) -> None:
+def _check(database: Database) -> int:
     if (version := schema_version(database)) == 0:
         raise DamagedDatabase(database.path, "it is empty")
     with database.reading() as connection:
@@ -77,18 +105,4 @@ def _check(database: Database) -> None:
         for listener, code in connection.execute("SELECT id, code FROM listeners").fetchall():
             if not is_intact(connection, listener):
                 raise DamagedDatabase(database.path, f"the record of {code} has been altered")
-
-
-@contextmanager
-def working_copy(original: Database, study: Study) -> Iterator[Database]:
-    """A copy in today's schema, so that reading an older file never changes it.
-
-    It lies among the study's backups, where an erasure will find it if a crash leaves it behind.
-    """
-    copy = Database(draft_in(backups_folder(study_database(study))))
-    copy_database(original, copy.path)
-    try:
-        migrate(copy)
-        yield copy
-    finally:
-        copy.path.unlink(missing_ok=True)
+    return version

@@ -4,11 +4,12 @@ import json
 import sqlite3
 from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import asdict
 
 from acousmatic import __version__
-from acousmatic.store.checksums import is_intact, update_checksums
 from acousmatic.store.database import DamagedDatabase, Database, insert
 from acousmatic.store.safety.backups import back_up
+from acousmatic.store.schema import is_intact, update_checksums
 from acousmatic.study import events
 from acousmatic.study.events import Page, SessionEvent, StorageError
 
@@ -93,11 +94,12 @@ def _write(
                 " WHERE listener = ? AND number = ?",
                 (replays, listener, trial),
             )
-        case events.Chose(trial, choice, seconds, replays, next_page):
+        case events.Chose(trial, answer, next_page):
             connection.execute(
-                "UPDATE trials SET choice = ?, response_seconds = ?, replays = ?, answered_at = ?,"
-                " sitting = ? WHERE listener = ? AND number = ?",
-                (choice, seconds, replays, time, sitting, listener, trial),
+                "UPDATE trials SET choice = :choice, grade = :grade, replays = :replays,"
+                " response_seconds = :response_seconds, answered_at = :time, sitting = :sitting"
+                " WHERE listener = :id AND number = :trial",
+                asdict(answer) | {"time": time, "sitting": sitting, "id": listener, "trial": trial},
             )
             _turn_page(connection, listener, next_page, time)
         case events.Responded(name, responses, complete, score, next_page):

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from acousmatic.store.database import Database
 from acousmatic.store.versions import versions_in
 from acousmatic.study.events import Page
 from acousmatic.study.questionnaire import Response, Scoring
-from analysis.answers import Choice
+from analysis.answers import Answer
 
 
 class Status(StrEnum):
@@ -41,30 +41,16 @@ class Listener:
     covariates: dict[str, float | str]
 
 
-class Trial(NamedTuple):
-    """An answered pair. Unless `order_known`, first and second say nothing about playing order."""
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Trial(Answer):
+    """An answer with what the database knows of how it was given."""
 
-    listener: str
     number: int
-    first: str
-    second: str
-    choice: Choice
-    order_known: bool
     first_sha256: str | None
     second_sha256: str | None
-    response_seconds: float | None
-    replays: int | None
     faults: int | None
     answered_at: str | None
     sitting: int | None
-
-    @property
-    def winner(self) -> str | None:
-        return {"first": self.first, "second": self.second}.get(self.choice)
-
-    @property
-    def loser(self) -> str | None:
-        return {"first": self.second, "second": self.first}.get(self.choice)
 
 
 class QuestionnaireAnswer(NamedTuple):
@@ -134,12 +120,21 @@ def read_faults(database: Database) -> list[LoggedFault]:
         return list(map(LoggedFault._make, rows))
 
 
-def trials_in(connection: sqlite3.Connection) -> list[Trial]:
+def trials_in(connection: sqlite3.Connection, only: int | None = None) -> list[Trial]:
+    """`only` is a listener's row."""
+    names = [field.name for field in fields(Trial)[1:]]
     rows = connection.execute(
-        f"SELECT code, {', '.join(Trial._fields[1:])} FROM trials JOIN listeners ON listener = id"
-        " WHERE choice IS NOT NULL ORDER BY listener, number"
+        f"SELECT code, {', '.join(names)} FROM trials JOIN listeners ON listener = id"
+        f" WHERE choice NOT NULL {'' if only is None else 'AND id = :only'}"
+        " ORDER BY listener, number",
+        {"only": only},
     )
-    return [Trial._make((*row[:5], bool(row[5]), *row[6:])) for row in rows]
+    trials = []
+    for code, *values in rows:
+        columns = dict(zip(names, values, strict=True))
+        columns["order_known"] = bool(columns["order_known"])
+        trials.append(Trial(code, **columns))
+    return trials
 
 
 def listeners_in(connection: sqlite3.Connection) -> list[Listener]:

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
-from acousmatic.store.checksums import update_checksums
 from acousmatic.store.codes import claim_code, listener_id
 from acousmatic.store.database import insert
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import open_database
 from acousmatic.store.recorder import DatabaseRecorder, begin_sitting
+from acousmatic.store.schema import update_checksums
 from acousmatic.store.versions import record_version, versions_in
 from acousmatic.study.design import Pair, plan_pairs
 from acousmatic.study.events import Page, ResumeState, utc_now

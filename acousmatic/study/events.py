@@ -10,6 +10,7 @@ from typing import Literal
 from acousmatic.errors import UserError
 from acousmatic.study.design import Pair
 from acousmatic.study.questionnaire import Response
+from analysis.answers import Answer
 
 Position = Literal["first", "second"]
 
@@ -70,9 +71,7 @@ class Faulted:
 @dataclass(frozen=True)
 class Chose:
     trial: int
-    choice: Position
-    response_seconds: float
-    replays: int
+    answer: Answer
     next_page: Page
 
 

@@ -9,7 +9,7 @@ import tomlkit
 
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
-from acousmatic.files.toml import load_toml, save_toml
+from acousmatic.files.toml import load_toml
 from acousmatic.stimuli.stimulus_set import load_stimuli, write_default_recipe
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
@@ -85,10 +85,6 @@ class Study:
                 "to use the default protocol."
             )
         return protocol
-
-    def save_protocol(self, protocol: Protocol, *, since: Protocol | None = None) -> None:
-        """With `since`, as an editor loaded it, hand edits made in the meantime survive too."""
-        save_toml(self.protocol_path, protocol, since=since)
 
     def questionnaire_names(self) -> list[str]:
         """Every questionnaire in the folder, whether or not the protocol asks it."""

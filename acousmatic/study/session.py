@@ -24,6 +24,7 @@ from acousmatic.study.events import (
 from acousmatic.study.form import Form
 from acousmatic.study.questionnaire import Response
 from acousmatic.study.snapshot import Snapshot
+from analysis.answers import Answer
 
 
 @dataclass(frozen=True)
@@ -118,11 +119,6 @@ class ListeningSession:
         return self._unsaved.error if self._unsaved else None
 
     @property
-    def all_clips(self) -> tuple[Clip, ...]:
-        """Everything that this listener may hear, for the checks before they sit down."""
-        return tuple(stimulus.clip for stimulus in self._stimuli.values())
-
-    @property
     def clips(self) -> tuple[Clip, ...]:
         """The sounds of this page, in playing order."""
         return tuple(self._stimuli[name].clip for name in self._sound_names())
@@ -206,7 +202,9 @@ class ListeningSession:
         else:
             then = _State(Page.TRIAL, done)
         seconds = self._clock() - self._state.heard_at
-        self._commit(events.Chose(done, position, seconds, self._state.replays, then.page), then)
+        first, second = self.plan[self.answered]
+        answer = Answer(self.code, first, second, position, True, seconds, self._state.replays)
+        self._commit(events.Chose(done, answer, then.page), then)
 
     def respond(self, response: Response) -> str | None:
         """Answer `form.question`. Returns what to tell the listener if that answer cannot be."""

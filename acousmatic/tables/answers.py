@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, repeat
 from pathlib import Path
 from statistics import median
 from typing import cast
@@ -15,13 +15,10 @@ from acousmatic.tables.names import Naming, likeness
 from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.table_spec import TableSpec
 from acousmatic.wording import counted, listed, quoted
-from analysis import Comparisons
-from analysis.answers import Choice
+from analysis.answers import Answer, Choice
 
 ANSWERS = TableSpec(columns.TELLING_HEADINGS, "trials")
 _PLENTY = 5  # rows for the usual name, beside which a single one stands out
-
-Answer = tuple[str, str, str, Choice]  # listener, first, second, choice
 
 
 @dataclass(frozen=True)
@@ -31,35 +28,29 @@ class AnswerTable:
     name: str
     answers: list[Answer]
     row_numbers: Sequence[int]
-    order_known: bool  # whether `first` was played first
-    details: list[own_export.Details] | None  # for each answer, if the table is our own export
     columns: Mapping[str, int]
     notes: tuple[str, ...]  # what was assumed or left out, for the user to see
 
+    @property
+    def items(self) -> set[str]:
+        return {item for answer in self.answers for item in (answer.first, answer.second)}
+
     def summary(self) -> str:
         """Ends with one answer in words, so that reversed columns are noticed."""
-        listeners, firsts, seconds, chosen = ([row[i] for row in self.answers] for i in range(4))
+        listeners = {answer.listener for answer in self.answers}
         text = (
-            f"{counted(len(chosen), 'answer')} from {counted(len(set(listeners)), 'listener')} "
-            f"about {counted(len({*firsts, *seconds}), 'item')}"
+            f"{counted(len(self.answers), 'answer')} from {counted(len(listeners), 'listener')} "
+            f"about {counted(len(self.items), 'item')}"
         )
-        text += f", with {counted(ties, 'tie')}." if (ties := chosen.count("tie")) else "."
-        for number, (listener, *pair, choice) in zip(self.row_numbers, self.answers, strict=True):
-            if choice != "tie":
-                winner, loser = map(quoted, pair if choice == "first" else pair[::-1])
-                who = f"listener {quoted(listener)}"
-                return f"{text} In row {number}, {who} chose {winner} over {loser}."
+        ties = sum(answer.choice == "tie" for answer in self.answers)
+        text += f", with {counted(ties, 'tie')}." if ties else "."
+        for number, answer in zip(self.row_numbers, self.answers, strict=True):
+            if answer.winner and answer.loser:
+                return (
+                    f"{text} In row {number}, listener {quoted(answer.listener)} chose "
+                    f"{quoted(answer.winner)} over {quoted(answer.loser)}."
+                )
         return text
-
-    def comparisons(self) -> Comparisons:
-        return Comparisons.from_rows(
-            [
-                (listener, first, second) if choice == "first" else (listener, second, first)
-                for listener, first, second, choice in self.answers
-                if choice != "tie"
-            ],
-            ties=[answer[:3] for answer in self.answers if answer[3] == "tie"],
-        )
 
 
 def read_answers(path: Path, options: ReadOptions | None = None) -> AnswerTable:
@@ -103,16 +94,18 @@ def answers_from(table: Table, options: ReadOptions) -> AnswerTable:
         chosen = _chosen(table, found["choice"], first, second, items, words, choice_is, notes)
         if "choice" not in options.column and not options.ignore_other_columns:
             _check_against_winner(table, found, chosen)
-    answers = list(zip((listeners[code] for code in codes), first, second, chosen, strict=True))
     order_known = columns.order_is_known(table, found, options.column)
     details = own_export.details(table) if ours and order_known else None
-    if details:
-        order_known = all(known for known, _, _ in details)
+    rows_read = zip(
+        codes, first, second, chosen, details or repeat((order_known, None, None)), strict=False
+    )
+    answers = [
+        Answer(listeners[code], one, other, choice, *detail)
+        for code, one, other, choice, detail in rows_read
+    ]
     if not ours:
         notes += _remarks(table, found, answers, order_known)
-    return AnswerTable(
-        table.name, answers, table.row_numbers, order_known, details, found, (*table.notes, *notes)
-    )
+    return AnswerTable(table.name, answers, table.row_numbers, found, (*table.notes, *notes))
 
 
 def _item_names(
@@ -194,8 +187,8 @@ def _remarks(
     if unused:
         remarks.append(f"Columns not used: {listed(unused)}.")
     for kind, names in (
-        ("Items", Counter(item for answer in answers for item in answer[1:3])),
-        ("Listeners", Counter(answer[0] for answer in answers)),
+        ("Items", Counter(item for answer in answers for item in (answer.first, answer.second))),
+        ("Listeners", Counter(answer.listener for answer in answers)),
     ):
         once = [name for name, times in names.items() if times == 1]
         if once and median(names.values()) >= _PLENTY:

@@ -11,8 +11,6 @@ from acousmatic.wording import listed, quoted
 MARK = "acousmatic_format"
 FORMAT = 1
 
-Details = tuple[bool, float | None, int | None]  # order known, response seconds, replays
-
 
 def is_ours(table: Table) -> bool:
     column = table.find(MARK)
@@ -33,7 +31,7 @@ def included_rows(table: Table, listener: int) -> Table:
         if flag not in ("yes", "no"):
             raise UserError(
                 f"{table.where(flags.index(flag))}: “included” is {quoted(flag)}. "
-                + "The listeners heard different sounds. " * (flag == "undecided")
+                + ("The listeners heard different sounds. " if flag == "undecided" else "")
                 + "Set it to “yes” or “no” in every row, to say whose answers are analysed."
             )
     out = {index for index, flag in enumerate(flags) if flag == "no"}
@@ -44,7 +42,8 @@ def included_rows(table: Table, listener: int) -> Table:
     return dropping(table, out, note)
 
 
-def details(table: Table) -> list[Details] | None:
+def details(table: Table) -> list[tuple[bool, float | None, int | None]] | None:
+    """Of each row: whether its order is known, its response time, and its replays."""
     order, seconds, replays = map(table.find, ("order_known", "response_seconds", "replays"))
     if order is None or seconds is None or replays is None:
         return None

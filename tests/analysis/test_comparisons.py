@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from analysis import Comparisons, InputError, bradley_terry, simulate
-from analysis.comparisons import natural_key
+from analysis.answers import natural_key
 
 
 def test_names_sort_naturally():

@@ -6,6 +6,7 @@ from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.tables.answers import read_answers
 from acousmatic.tables.options import ReadOptions
+from analysis.comparisons import comparisons_of
 from tests.support.tables import saved, workbook
 
 OUTCOMES = "listener,winner,loser\n"
@@ -15,7 +16,7 @@ CHART = "listener,first,second,choice\n"
 def said(table):
     """Each answer as "listener: winner>loser" or "listener: one=other"."""
     forms = {"first": "{}: {}>{}", "second": "{0}: {2}>{1}", "tie": "{}: {}={}"}
-    return [forms[answer[3]].format(*answer) for answer in table.answers]
+    return [forms[a.choice].format(a.listener, a.first, a.second) for a in table.answers]
 
 
 @pytest.mark.parametrize(
@@ -39,7 +40,7 @@ def test_every_layout_gives_the_same_winners(tmp_path, content):
 
 
 def test_the_published_data_keep_their_polarity(real_data):
-    data = read_answers(real_data / "sounds.csv").comparisons()
+    data = comparisons_of(read_answers(real_data / "sounds.csv").answers)
     wins = [[0] * 12 for _ in range(12)]
     with (real_data / "sounds.csv").open() as file:
         for row in csv.DictReader(file):
@@ -51,14 +52,14 @@ def test_the_published_data_keep_their_polarity(real_data):
 def test_a_chart_may_mix_positions_names_and_ties(tmp_path):
     table = read_answers(saved(tmp_path, CHART + "a,S1,S2,2\na,S1,S3,S1\na,S2,S3,Tie\na,S3,S2,A\n"))
     assert said(table) == ["a: S2>S1", "a: S1>S3", "a: S2=S3", "a: S3>S2"]
-    assert table.order_known
-    assert table.comparisons().tie.sum() == 1
+    assert all(answer.order_known for answer in table.answers)
+    assert comparisons_of(table.answers).tie.sum() == 1
     assert "In row 2, listener “a” chose “S2” over “S1”" in table.summary()
 
 
 @pytest.mark.parametrize("header", ["listener,winner,loser,x", "listener,sound A,sound B,choice"])
 def test_the_playing_order_is_not_invented(tmp_path, header):
-    assert not read_answers(saved(tmp_path, f"{header}\na,S1,S2,A\n")).order_known
+    assert not read_answers(saved(tmp_path, f"{header}\na,S1,S2,A\n")).answers[0].order_known
 
 
 @pytest.mark.parametrize(

@@ -10,13 +10,15 @@ from hypothesis import strategies as st
 from acousmatic.errors import UserError
 from acousmatic.files.cells import tidy
 from acousmatic.store.exchange.exporting import export_study
-from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
+from acousmatic.store.imported import store_answers, store_covariates
 from acousmatic.store.inclusion import exclude_listener, select_answers
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
 from acousmatic.study.folder import Study
 from acousmatic.tables.answers import read_answers
 from acousmatic.tables.covariates import read_covariates
+from analysis.answers import Answer
+from analysis.comparisons import comparisons_of
 from tests.support.cli import run_cli
 from tests.support.studies import make_study, run_listener
 
@@ -62,7 +64,7 @@ names = st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=8).filter(
 def answer_lists(draw):
     items = draw(st.lists(names, min_size=2, max_size=6, unique=True))
     return [
-        ImportedAnswer(
+        Answer(
             listener,
             *draw(st.permutations(items))[:2],
             draw(st.sampled_from(["first", "second", "tie"])),
@@ -112,7 +114,7 @@ def copy_of(study, folder):
 @given(answers=answer_lists())
 @example(
     answers=[
-        ImportedAnswer(f"{a}" if a != "s1" else "s", a, b, "second", True)
+        Answer(f"{a}" if a != "s1" else "s", a, b, "second", True)
         for a, b in zip(AWKWARD, AWKWARD[1:] + AWKWARD[:1], strict=True)
     ]
 )
@@ -121,8 +123,8 @@ def test_export_then_import_gives_the_same_comparisons(empty, tmp_path_factory, 
     source, target = open_database(copy_of(empty, folder / "a")), copy_of(empty, folder / "b")
     store_answers(source, answers, "made up")
     export_study(source, folder / name)
-    expected = facts(select_answers(source).comparisons())
-    assert facts(read_answers(folder / name).comparisons()) == expected
+    expected = facts(comparisons_of(select_answers(source).trials))
+    assert facts(comparisons_of(read_answers(folder / name).answers)) == expected
     assert run_cli("import", target.folder, folder / name).code == 0
     assert read_trials(open_database(target)) == read_trials(source)
 
@@ -162,8 +164,8 @@ def test_the_bayesmallows_table_and_its_key_give_the_analysed_comparisons(played
         )
         for r in rows_of(tmp_path / "bayesmallows.csv")
     )
-    assert decoded == facts(select_answers(database).comparisons())
-    assert decoded == facts(read_answers(tmp_path / "trials.csv").comparisons())
+    assert decoded == facts(comparisons_of(select_answers(database).trials))
+    assert decoded == facts(comparisons_of(read_answers(tmp_path / "trials.csv").answers))
     assert [number for kind, number in key if kind == "assessor"] == ["1", "2"]
 
 
@@ -188,7 +190,7 @@ def test_a_studys_own_export_adds_nothing_to_it(played, tmp_path):
 
 def test_an_export_does_not_pool_different_sounds_behind_the_researchers_back(played, tmp_path):
     database = open_database(copy_of(played, tmp_path / "study"))
-    store_answers(database, [ImportedAnswer("old", "S1", "S2", "first", False)], "old.csv")
+    store_answers(database, [Answer("old", "S1", "S2", "first", False)], "old.csv")
     assert "stays empty" in export_study(database, tmp_path / "out")[1]
     assert rows_of(tmp_path / "out" / "bayesmallows.csv") == []
     with pytest.raises(UserError, match="heard different sounds"):

@@ -18,6 +18,7 @@ from acousmatic.study.questionnaire import Questionnaire
 from acousmatic.tables.answers import AnswerTable
 from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.reading import attempt_reading
+from analysis.comparisons import comparisons_of
 from tests.support.tables import repacked, saved, workbook
 
 ROUNDS = int(os.environ.get("ACOUSMATIC_FUZZ_ROUNDS", "400"))
@@ -54,7 +55,9 @@ def try_reading(path, generator):
         if reading.problem is None:
             assert reading.content.summary()
             if isinstance(reading.content, AnswerTable):
-                assert len(reading.content.comparisons()) == len(reading.content.row_numbers)
+                assert len(comparisons_of(reading.content.answers)) == len(
+                    reading.content.row_numbers
+                )
                 if len(reading.content.answers) < len(reading.table.rows):
                     assert any("Left out" in note for note in reading.content.notes)
             return True

@@ -5,9 +5,9 @@ from contextlib import closing
 import pytest
 
 from acousmatic.audio.booth import Booth, save_booth
-from acousmatic.store.checksums import update_checksums
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_trials
+from acousmatic.store.schema import update_checksums
 from tests.support.killing import Audit, live_and_die
 from tests.support.studies import make_study, run_listener
 

@@ -8,10 +8,10 @@ import pytest
 
 from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.audio.render import render
+from acousmatic.results.source import study_dataset
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store import records
 from acousmatic.store.database import Database
-from acousmatic.store.inclusion import select_answers
 from acousmatic.store.safety.backups import list_backups
 from acousmatic.study.events import Page
 from tests.support.jack import find_sound, wait_until
@@ -102,7 +102,7 @@ def test_a_whole_session_stores_what_was_heard_and_what_was_pressed(
     # The winners that reach the analysis are the tones that were heard where the listener pressed.
     heard = [pitches(recording)[-2:] for recording in recordings]
     chosen = [pair[choice == "second"] for pair, (choice, _) in zip(heard, presses, strict=True)]
-    comparisons = select_answers(desk.database).comparisons()
+    comparisons = study_dataset(desk.study).comparisons
     wins = dict(zip(comparisons.items, comparisons.wins().sum(axis=1), strict=True))
     assert wins == {name: chosen.count(tone_hz(name)) for name in ("S1", "S2", "S3", "S4")}
 

@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,15 +7,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acousmatic.errors import UserError
-from acousmatic.results.dataset import Answer, arrange, fingerprint
+from acousmatic.results.dataset import fingerprint
 from acousmatic.results.example import PAPER_GROUPS, example_dataset
 from acousmatic.results.sounds import find_clip, playable_names
 from acousmatic.results.source import read_source, study_dataset
 from acousmatic.stimuli.manifest import file_sha256
+from acousmatic.store.identity import imported_uid
+from acousmatic.store.imported import store_answers
 from acousmatic.store.inclusion import PoolingUndecided, exclude_listener, pool_sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
-from analysis import Comparisons
+from acousmatic.study.folder import Study
+from analysis import Comparisons, InputError, bradley_terry
+from analysis.answers import Answer, judgements
+from analysis.comparisons import comparisons_of
 from tests.support.answers import two_camps, write_table
 from tests.support.sounds import write_short_stimuli
 from tests.support.studies import make_study, run_listener
@@ -36,7 +42,7 @@ MIRRORED = {"first": "second", "second": "first", "tie": "tie"}
 def test_row_order_and_playing_order_change_neither_arrays_nor_fingerprint(rows, generator):
     mirrored = [Answer(a.listener, a.second, a.first, MIRRORED[a.choice]) for a in rows]
     generator.shuffle(mirrored)
-    one, other = arrange(rows)[0], arrange(mirrored)[0]
+    one, other = comparisons_of(rows), comparisons_of(mirrored)
     for name in ("listener", "winner", "loser", "tie"):
         assert np.array_equal(getattr(one, name), getattr(other, name))
     assert fingerprint(one) == fingerprint(other)
@@ -45,9 +51,9 @@ def test_row_order_and_playing_order_change_neither_arrays_nor_fingerprint(rows,
 @given(answers)
 def test_any_change_of_an_answer_changes_the_fingerprint(rows):
     first, *rest = rows
-    variants = [[first._replace(choice=choice), *rest] for choice in MIRRORED]
-    variants += [[first._replace(listener="new"), *rest], [first, *rows]]
-    assert len({fingerprint(arrange(each)[0]) for each in variants}) == len(variants)
+    variants = [[replace(first, choice=choice), *rest] for choice in MIRRORED]
+    variants += [[replace(first, listener="new"), *rest], [first, *rows]]
+    assert len({fingerprint(comparisons_of(each)) for each in variants}) == len(variants)
 
 
 def test_fingerprint_ignores_the_order_of_names_and_never_changes():
@@ -64,16 +70,14 @@ def test_a_chart_keeps_its_playing_order(tmp_path):
     data = dataset.comparisons
     found = {
         (data.items[winner], data.items[loser]): str(first)
-        for winner, loser, first in zip(
-            data.winner, data.loser, dataset.details.winner_first, strict=True
-        )
+        for winner, loser, first in zip(data.winner, data.loser, data.winner_first, strict=True)
     }
-    assert found == {("B", "A"): "1.0", ("C", "A"): "0.0", ("B", "C"): "nan"}
+    assert found == {("B", "A"): "1.0", ("C", "A"): "0.0", ("B", "C"): "0.0"}
 
 
 def test_winners_and_losers_say_nothing_of_playing_order(tmp_path):
     dataset = read_source(write_table(tmp_path / "t.csv", two_camps()))
-    assert np.isnan(dataset.details).all()
+    assert np.isnan(dataset.comparisons.winner_first).all()
     assert not dataset.simulated
 
 
@@ -91,7 +95,9 @@ def test_a_study_gives_its_trials_scores_and_who_is_left_out(tmp_path):
     assert dataset.left_out == {excluded: "fell asleep", unfinished: "did not finish"}
     assert dataset.unfinished == (unfinished,)
     names = (np.array(data.items)[side] for side in (data.winner, data.loser))
-    assert set(zip(*names, *dataset.details, strict=True)) == {
+    assert set(
+        zip(*names, data.winner_first, data.response_seconds, data.replays, strict=True)
+    ) == {
         (t.winner, t.loser, t.choice == "first", t.response_seconds, t.replays)
         for t in read_trials(database)
         if t.listener == kept
@@ -136,7 +142,7 @@ def test_imported_scores_get_the_usual_bands_and_follow_their_listeners(tmp_path
 
     fewer = dataset.without({"P1": "late"})
     assert fewer.covariates["saa"].bands["3 or more"] == ("P3",)
-    assert len(fewer.comparisons) == len(fewer.details.replays) == len(dataset.comparisons) - 10
+    assert len(fewer.comparisons) == len(fewer.comparisons.replays) == len(dataset.comparisons) - 10
     assert fewer.fingerprint != dataset.fingerprint
     with pytest.raises(UserError, match="reason"):
         dataset.without({"P1": " "})
@@ -155,3 +161,52 @@ def test_the_example_is_labelled_repeatable_and_follows_the_papers_groups():
         places = np.array(order) - 1
         ordered = wins[np.ix_(places, places)]
         assert np.triu(ordered).sum() > 1.3 * np.tril(ordered).sum()
+
+
+GRADED = [
+    Answer("P1", "B", "A", "first", True, attribute="width", material="jazz", grade=-3),
+    Answer("P1", "A", "B", "second", True, attribute="width", material="speech", grade=1),
+    Answer("P2", "B", "A", "tie", True, attribute="width", material="jazz", grade=0),
+    Answer("P2", "A", "B", "first", False, attribute="width", material="speech"),
+]
+
+
+def test_order_attribute_material_and_grade_reach_the_library_through_the_database(tmp_path):
+    study = Study.create(tmp_path)
+    store_answers(open_database(study), GRADED, "graded.csv")
+    data = study_dataset(study).comparisons
+    assert [data.items[winner] for winner in data.winner] == ["B", "B", "A", "A"]
+    assert data.tie.tolist() == [False, False, False, True]
+    np.testing.assert_array_equal(data.winner_first, [1, 0, np.nan, 0])
+    np.testing.assert_array_equal(data.grade, [3, 1, np.nan, 0])
+    assert data.material.tolist() == ["jazz", "speech", "speech", "jazz"]
+    assert data.without(["P1"]).attribute.tolist() == ["width", "width"]
+
+
+def test_the_library_refuses_to_pool_attributes_and_a_grade_cannot_contradict_its_choice():
+    with pytest.raises(InputError, match=r"several attributes \(depth, width\)"):
+        bradley_terry(comparisons_of([*GRADED, replace(GRADED[0], attribute="depth")]))
+    with pytest.raises(InputError, match="grade of 2"):
+        Answer("P1", "A", "B", "first", grade=2)
+
+
+@pytest.mark.parametrize(
+    ("change", "same"),
+    [
+        ({"first": "A", "second": "B", "choice": "second", "grade": 3}, True),
+        ({"order_known": False, "response_seconds": 2.0, "replays": 1}, True),
+        ({"grade": -2}, False),
+        ({"grade": None}, False),
+        ({"material": "speech"}, False),
+        ({"attribute": "depth"}, False),
+        ({"choice": "second", "grade": 3}, False),
+    ],
+)
+def test_imports_identifiers_and_fits_agree_on_which_answers_are_the_same(change, same):
+    changed = [*GRADED[1:], replace(GRADED[0], **change)]
+    for identity in (
+        judgements,
+        lambda rows: imported_uid("P1", rows),
+        lambda rows: fingerprint(comparisons_of(rows)),
+    ):
+        assert (identity(changed) == identity(GRADED)) == same

@@ -6,7 +6,7 @@ import pytest
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import draft_in
 from acousmatic.store.database import Database
-from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
+from acousmatic.store.imported import store_answers, store_covariates
 from acousmatic.store.inclusion import exclude_listener
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
@@ -16,6 +16,7 @@ from acousmatic.store.safety.backups import back_up, list_backups
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.study.events import StorageError
+from analysis.answers import Answer
 from tests.support import faults
 from tests.support.cli import run_cli
 from tests.support.studies import AUDIO, copy_of, run_listener
@@ -168,7 +169,7 @@ def test_no_restore_brings_an_erased_listener_back(study, database, tmp_path):
 
 
 def test_importing_again_does_not_bring_an_erased_listener_back(study, database):
-    table = [ImportedAnswer(code, "a", "b", "first", False) for code in ("1", "2")]
+    table = [Answer(code, "a", "b", "first", False) for code in ("1", "2")]
     store_answers(database, table, "old.csv")
     erase_listener(study, "1")
     assert store_answers(database, table, "renamed.csv").erased == ["1"]

@@ -3,13 +3,13 @@ import sqlite3
 
 import pytest
 
-from acousmatic.store import migrations
-from acousmatic.store.database import DamagedDatabase, Database
+from acousmatic.store import schema
+from acousmatic.store.database import DamagedDatabase
 from acousmatic.store.opening import open_database
 from acousmatic.store.recorder import DatabaseRecorder
 from acousmatic.store.records import read_trials
 from acousmatic.store.running import start_listener
-from acousmatic.store.safety.backups import backups_folder, list_backups
+from acousmatic.store.safety.backups import backups_folder
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.merging import merge_studies
 from acousmatic.store.safety.restoring import restore_backup
@@ -172,50 +172,6 @@ def test_a_newer_database_is_refused_untouched(study, database, tmp_path):
         lambda: merge_studies(other, [study]),
         lambda: restore_backup(other, database.path),
     ):
-        with pytest.raises(migrations.NewerDatabase, match="newer Acousmatic"):
+        with pytest.raises(schema.NewerDatabase, match="newer Acousmatic"):
             action()
-    assert database.path.read_bytes() == before
-
-
-REBUILD_LISTENERS = """
-CREATE TABLE widened (
-    id INTEGER PRIMARY KEY, uid, code, sound_set, version, seed, page, source, started_at,
-    consented_at, finished_at, exclusion_reason, exclusion_changed_at, answers_checksum,
-    sittings_checksum, remark
-);
-INSERT INTO widened SELECT *, 'a;b' FROM listeners;
-DROP TABLE listeners;
-ALTER TABLE widened RENAME TO listeners;
-"""
-
-
-def test_a_migration_keeps_every_answer_and_is_backed_up_first(study, database, monkeypatch):
-    run_listener(study)
-    answers, version = read_trials(database), migrations.schema_version(database)
-    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, REBUILD_LISTENERS])
-    assert migrations.schema_version(open_database(study)) == version + 1
-    assert read_trials(open_database(study)) == answers
-    backup, _ = list_backups(study)
-    assert backup.occasion == "before-migration"
-    assert migrations.schema_version(Database(backup.path)) == version
-    restore_backup(study, backup.path)
-    assert read_trials(open_database(study)) == answers
-
-
-@pytest.mark.parametrize("step", ["DROP TABLE trials; NONSENSE;", "DELETE FROM listeners;"])
-def test_a_migration_that_fails_changes_nothing(study, database, monkeypatch, step):
-    run_listener(study)
-    before = database.path.read_bytes()
-    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, step])
-    with pytest.raises(StorageError, match=r"NONSENSE|has not been changed"):
-        open_database(study)
-    assert database.path.read_bytes() == before
-
-
-def test_there_is_no_migration_without_a_backup(study, database, monkeypatch):
-    backups_folder(database).touch()  # a file where the folder should be
-    before = database.path.read_bytes()
-    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, REBUILD_LISTENERS])
-    with pytest.raises(StorageError, match="No backup could be made"):
-        open_database(study)
     assert database.path.read_bytes() == before

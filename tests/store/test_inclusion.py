@@ -1,7 +1,8 @@
 import pytest
 
 from acousmatic.errors import UserError
-from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
+from acousmatic.results.source import study_dataset
+from acousmatic.store.imported import remove_import, store_answers, store_covariates
 from acousmatic.store.inclusion import (
     PoolingUndecided,
     exclude_listener,
@@ -9,14 +10,15 @@ from acousmatic.store.inclusion import (
     select_answers,
 )
 from acousmatic.store.records import read_listeners, read_trials
+from analysis.answers import Answer
 from tests.support.cli import run_cli
 from tests.support.sounds import write_short_stimuli
 from tests.support.studies import change_protocol, run_listener
 
 TABLE = [
-    ImportedAnswer("1", "oboe", "horn", "second", True, 1.5, 0),
-    ImportedAnswer("1", "harp", "horn", "tie", True),
-    ImportedAnswer("2", "harp", "oboe", "first", False),
+    Answer("1", "oboe", "horn", "second", True, 1.5, 0),
+    Answer("1", "harp", "horn", "tie", True),
+    Answer("2", "harp", "oboe", "first", False),
 ]
 
 
@@ -42,7 +44,7 @@ def test_unfinished_and_excluded_listeners_are_out_with_their_reasons(study, dat
 def test_a_study_with_nothing_to_analyse_says_why(study, database):
     run_listener(study, stop_after=3)
     with pytest.raises(UserError, match=r"no answers to analyse.*did not finish: 1"):
-        select_answers(database).comparisons()
+        study_dataset(study)
 
 
 def test_a_sound_that_nobody_was_given_is_still_an_item(study, database):
@@ -86,14 +88,14 @@ def test_imported_answers_keep_ties_and_unknown_order(database):
 
 def test_the_same_answers_in_another_layout_are_not_imported_twice(database):
     store_answers(database, TABLE, "old.csv")
-    relaid = [TABLE[2], TABLE[1], ImportedAnswer("1", "horn", "oboe", "first", False)]
+    relaid = [TABLE[2], TABLE[1], Answer("1", "horn", "oboe", "first", False)]
     assert store_answers(database, relaid, "copy.xlsx").already_present == ["2", "1"]
     assert len(read_trials(database)) == 3
 
 
 def test_a_clashing_code_refuses_the_whole_table_until_it_has_a_prefix(database):
     store_answers(database, TABLE, "old.csv")
-    later = [ImportedAnswer(code, "harp", "oboe", "second", True) for code in ("3", "2")]
+    later = [Answer(code, "harp", "oboe", "second", True) for code in ("3", "2")]
     with pytest.raises(UserError, match="already has a listener '2'"):
         store_answers(database, later, "new.csv")
     assert analysed(database) == ["1", "2"]
@@ -115,7 +117,7 @@ def test_a_say_on_one_table_does_not_pool_the_next(study, database):
     pool_sound_sets(database, [1, 2], "the same sounds")
     store_answers(database, TABLE, "old.csv")
     assert analysed(database) == ["L001", "1", "2"]
-    store_answers(database, [ImportedAnswer("3", "S1", "S2", "first", True)], "another.csv")
+    store_answers(database, [Answer("3", "S1", "S2", "first", True)], "another.csv")
     with pytest.raises(PoolingUndecided):
         select_answers(database)
 

@@ -1,8 +1,10 @@
+from dataclasses import astuple
+
 import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.store import records
-from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
+from acousmatic.store.imported import store_answers, store_covariates
 from acousmatic.store.inclusion import (
     PoolingUndecided,
     exclude_listener,
@@ -14,6 +16,7 @@ from acousmatic.store.running import resume_listener
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.merging import merge_studies
 from acousmatic.study.folder import Study
+from analysis.answers import Answer
 from tests.support.cli import run_cli
 from tests.support.studies import (
     AUDIO,
@@ -34,7 +37,8 @@ def listeners(study):
 def everything_about(study, code):
     database = open_database(study)
     readers = (records.read_trials, records.read_questionnaire_answers, records.read_sittings)
-    return [row[1:] for read in readers for row in read(database) if row.listener == code]
+    rows = (row for read in readers for row in read(database) if row.listener == code)
+    return [(astuple(row) if isinstance(row, Answer) else row)[1:] for row in rows]
 
 
 def stored_files(study):
@@ -129,7 +133,7 @@ def test_different_stimuli_are_refused_and_no_booth_is_half_merged(study, booth,
 
 
 def test_a_study_without_sounds_can_collect_booths_and_imports(study, booth, tmp_path):
-    store_answers(open_database(booth), [ImportedAnswer("7", "a", "b", "tie", True)], "old.csv")
+    store_answers(open_database(booth), [Answer("7", "a", "b", "tie", True)], "old.csv")
     collection = Study.create(tmp_path / "all")
     merge_studies(collection, [study, booth, Study.create(tmp_path / "unused")])
     assert list(listeners(collection)) == ["L001", "L002", "L002-annex", "7"]

@@ -3,10 +3,7 @@
 from scipy.stats import kendalltau
 
 import analysis
-from acousmatic.results.dataset import fingerprint
 from acousmatic.results.source import study_dataset
-from acousmatic.store.inclusion import select_answers
-from acousmatic.store.opening import open_database
 from tests.support.studies import make_study, run_listener
 
 # Neither is the other reversed, or a fit with the wrong polarity would only swap the groups.
@@ -21,7 +18,6 @@ def test_two_groups_are_recovered_with_the_favourite_first(tmp_path):
     codes = [run_listener(study, taste, MISTAKES, seed=n) for n, taste in enumerate(tastes)]
 
     data = study_dataset(study).comparisons
-    assert fingerprint(data) == fingerprint(select_answers(open_database(study)).comparisons())
     fit = analysis.fit(data, groups=2, seed=1, min_ess=100)
 
     assert fit.converged

@@ -3,19 +3,21 @@
 import random
 import sqlite3
 from contextlib import closing
+from dataclasses import astuple
 
 import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.store import records
 from acousmatic.store.database import DamagedDatabase
-from acousmatic.store.imported import ImportedAnswer, store_answers, store_covariates
+from acousmatic.store.imported import store_answers, store_covariates
 from acousmatic.store.inclusion import exclude_listener
 from acousmatic.store.opening import check_database, open_database
 from acousmatic.store.running import resume_listener, start_listener
 from acousmatic.store.safety.backups import list_backups
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.restoring import restore_backup
+from analysis.answers import Answer
 from tests.support import faults
 from tests.support.cli import run_cli
 from tests.support.studies import (
@@ -53,6 +55,8 @@ def lose_backups_after(study, kept):
         "UPDATE trials SET response_seconds = response_seconds + 0.001 WHERE number = 1",
         "UPDATE trials SET first = CAST(first AS BLOB) WHERE number = 1",
         "DELETE FROM trials WHERE number = 6",
+        "UPDATE trials SET grade = 2 WHERE number = 1",
+        "UPDATE trials SET material = 'another' WHERE number = 1",
         "UPDATE forms SET score = score + 1",
         "UPDATE listeners SET page = 'trial'",
         "UPDATE sittings SET audio = replace(audio, '-20', '-30')",
@@ -72,7 +76,7 @@ def test_a_value_that_has_become_another_is_noticed(study, database, statement):
 
 def test_no_flipped_bit_alters_an_answer_unnoticed(study, database):
     run_listener(study)
-    store_answers(database, [ImportedAnswer("P1", "S1", "S2", "first", True)], "old.csv")
+    store_answers(database, [Answer("P1", "S1", "S2", "first", True)], "old.csv")
     given, sound, generator = answers(database), database.path.read_bytes(), random.Random(1)
     used = [offset for offset, byte in enumerate(sound) if byte]
     noticed = 0
@@ -87,7 +91,7 @@ def test_no_flipped_bit_alters_an_answer_unnoticed(study, database):
         trials, forms = answers(database)
         assert forms == given[1]
         for trial, original in zip(trials, given[0], strict=True):
-            assert trial == pytest.approx(original, abs=1e-6)
+            assert astuple(trial) == pytest.approx(astuple(original), abs=1e-6)
     assert noticed > 200
 
 

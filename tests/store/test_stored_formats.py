@@ -21,6 +21,7 @@ from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.store.versions import read_versions
 from acousmatic.tables.answers import read_answers
+from analysis.comparisons import comparisons_of
 from tests.support.frozen_study import CHART, TASTE, rebuild
 from tests.support.studies import (
     AUDIO,
@@ -116,7 +117,7 @@ def test_an_export_keeps_its_columns_and_the_old_one_is_still_read(study, databa
     for path in frozen:
         for then, now in zip(rows_of(path), rows_of(tmp_path / "today" / path.name), strict=True):
             assert list(then.items()) == [cell for cell in now.items() if cell[0] in then]
-    read_back = read_answers(study.folder / "export" / "trials.csv").comparisons()
+    read_back = comparisons_of(read_answers(study.folder / "export" / "trials.csv").answers)
     assert fingerprint(read_back) == study_dataset(study).fingerprint
 
 

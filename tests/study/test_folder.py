@@ -4,6 +4,7 @@ import re
 import pytest
 
 from acousmatic.errors import UserError
+from acousmatic.files.toml import save_toml
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.words import Words, fill
@@ -57,7 +58,7 @@ def test_saving_changes_one_line_and_keeps_hand_edits(study):
     loaded = study.load_protocol()
     edit(study.protocol_path, "replays = 1", "# agreed with the ethics board\nreplays = 2 # two!")
     before = study.protocol_path.read_text(encoding="utf-8")
-    study.save_protocol(loaded.model_copy(update={"break_every": 10}), since=loaded)
+    save_toml(study.protocol_path, loaded.model_copy(update={"break_every": 10}), since=loaded)
     after = study.protocol_path.read_text(encoding="utf-8")
     assert after == before.replace("break_every = 0", "break_every = 10")
 
@@ -104,7 +105,7 @@ def test_an_emptied_protocol_is_not_taken_for_the_defaults(study):
 def test_a_newer_protocol_is_refused_untouched(study):
     edit(study.protocol_path, "format = 1", "format = 2")
     before = study.protocol_path.read_bytes()
-    for action in (study.load_protocol, lambda: study.save_protocol(Protocol())):
+    for action in (study.load_protocol, lambda: save_toml(study.protocol_path, Protocol())):
         with pytest.raises(UserError, match="newer version"):
             action()
     assert study.protocol_path.read_bytes() == before

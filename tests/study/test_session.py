@@ -6,6 +6,7 @@ from acousmatic.study.design import Pair
 from acousmatic.study.events import Chose, Page, ResumeState
 from acousmatic.study.rehearsal import rehearse
 from acousmatic.study.session import ListeningSession
+from analysis.answers import Answer
 from tests.support.studies import (
     answer_questionnaires,
     answer_trials,
@@ -111,7 +112,9 @@ def test_response_time_runs_from_the_end_of_the_last_hearing(tmp_path):
     hear(session)
     hear(session)
     session.choose("second")
-    assert events[-1] == Chose(1, "second", 2.5, replays=1, next_page=Page.TRIAL)
+    assert events[-1] == Chose(
+        1, Answer(session.code, *session.plan[0], "second", True, 2.5, 1), Page.TRIAL
+    )
 
 
 def test_an_impossible_answer_is_mended_by_going_back(session):

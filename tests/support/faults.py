@@ -1,6 +1,8 @@
 """Real ways for a database to fail, each lasting as long as a `with` block."""
 
+import os
 import sqlite3
+import sys
 from contextlib import closing, contextmanager
 
 import pytest
@@ -30,6 +32,27 @@ def read_only(database):
         yield
     finally:
         set_write_version(1)
+
+
+@contextmanager
+def read_only_folder(database):
+    """The whole study, by its permissions. Root, whom they do not bind, becomes nobody."""
+    if sys.platform == "win32":
+        pytest.skip("Windows has no read-only folders")
+    study = database.path.parents[1]
+    modes = {path: path.stat().st_mode for path in (study, *study.rglob("*"))}
+    as_root = os.geteuid() == 0
+    try:
+        for path in modes:
+            path.chmod(0o555)
+        if as_root:
+            os.seteuid(65534)
+        yield
+    finally:
+        if as_root:
+            os.seteuid(0)
+        for path, mode in modes.items():
+            path.chmod(mode)
 
 
 @contextmanager

@@ -27,12 +27,13 @@ from acousmatic.sonify.capture.excerpt import write_motion
 from acousmatic.sonify.motion import FRAME_RATE, Motion
 from acousmatic.stimuli.stimulus_set import ChosenFile, use_own_files
 from acousmatic.store.exchange.exporting import export_study
-from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
+from acousmatic.store.imported import remove_import, store_answers, store_covariates
 from acousmatic.store.inclusion import exclude_listener, pool_sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.store.running import start_listener
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.study.folder import Study
+from analysis.answers import Answer
 from tests.support.studies import (
     AUDIO,
     answer_trials,
@@ -45,8 +46,8 @@ from tests.support.studies import (
 NAMES = ["S1", "S2", "S3", "S4"]
 TASTE = ["S3", "S1", "S4", "S2"]
 CHART = [
-    ImportedAnswer("P1", "S3", "S2", "first", True),
-    ImportedAnswer("P1", "S1", "S4", "tie", True),
+    Answer("P1", "S3", "S2", "first", True),
+    Answer("P1", "S1", "S4", "tie", True),
 ]
 
 
@@ -135,7 +136,7 @@ def _simulate(scratch):
         session.playback_failed("underflow", "simulated")
         hear(session)
         hear(session)
-    store_answers(database, [ImportedAnswer("P0", "S1", "S2", "first", False)], "undone.csv")
+    store_answers(database, [Answer("P0", "S1", "S2", "first", False)], "undone.csv")
     remove_import(database, "undone.csv")
     store_answers(database, CHART, "chart.csv")
     store_covariates(database, {"L001": {"room": "A", "hours": 2.5}})

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from acousmatic.results.dataset import Answer, Covariate, Dataset, Details, arrange
+from acousmatic.results.dataset import Covariate, Dataset
 from acousmatic.results.views.catalogue import build_view
 from acousmatic.results.views.parts import Note
 from acousmatic.results.views.results import Results
 from analysis import fit, select, simulate
+from analysis.answers import Answer
+from analysis.comparisons import comparisons_of
 
 LONG_NAMES = [
     f"{source} {path}, take {take} (close microphone, unprocessed)"
@@ -19,12 +21,11 @@ LONG_NAMES = [
 
 def dataset_of(answers, items=(), **fields):
     """From rows of (listener, first, second, choice, ...)."""
-    comparisons, details = arrange((Answer(*row) for row in answers), items)
+    comparisons = comparisons_of((Answer(*row) for row in answers), items)
     return Dataset(
         name="Trial run",
         origin="table",
         comparisons=comparisons,
-        details=details,
         arguments=("answers.csv",),
         **fields,
     )
@@ -34,8 +35,11 @@ def simulated_dataset(**options):
     """With orders, times, replays and three covariates, but without the label "simulated"."""
     data = simulate(**{"items": 6, "listeners": 12, "pairs": 12, "seed": 1, **options}).data
     rng, count = np.random.default_rng(0), len(data)
-    details = Details(
-        rng.integers(2, size=count) * 1.0, rng.lognormal(size=count), rng.poisson(1, count) * 1.0
+    data = replace(
+        data,
+        winner_first=rng.integers(2, size=count) * 1.0,
+        response_seconds=rng.lognormal(size=count),
+        replays=rng.poisson(1, count) * 1.0,
     )
     instruments = ["Voice", "Live electronics", "Violoncello"]
     places = [
@@ -55,7 +59,7 @@ def simulated_dataset(**options):
             {code: instruments[k % 3] for k, code in enumerate(data.listeners)}
         ),
     }
-    return replace(dataset_of([]), comparisons=data, details=details, covariates=covariates)
+    return replace(dataset_of([]), comparisons=data, covariates=covariates)
 
 
 def quick_results(dataset, max_groups=None, **settings):

@@ -3,6 +3,7 @@
 import random
 import shutil
 
+from acousmatic.files.toml import save_toml
 from acousmatic.store.running import start_listener
 from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
@@ -25,7 +26,7 @@ def copy_of(study, name):
 
 
 def change_protocol(study, **settings):
-    study.save_protocol(Protocol(**{**study.load_protocol().model_dump(), **settings}))
+    save_toml(study.protocol_path, Protocol(**{**study.load_protocol().model_dump(), **settings}))
 
 
 def hear(session):

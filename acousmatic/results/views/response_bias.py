@@ -50,19 +50,17 @@ class ResponseBias:
 
 
 def response_bias(dataset: Dataset) -> ResponseBias:
-    data, details = dataset.comparisons, dataset.details
+    data = dataset.comparisons
     ends = np.cumsum(np.bincount(data.listener, minlength=len(data.listeners)))
     own_answers = np.split(np.argsort(data.listener, kind="stable"), ends[:-1])
 
     def known(values: Floats) -> list[Floats]:
         return [own[np.isfinite(own)] for own in (values[answers] for answers in own_answers)]
 
-    sides = known(details.winner_first)
+    sides = known(np.where(data.tie, np.nan, data.winner_first))
     return ResponseBias(
         np.array([int(own.sum()) for own in sides]),
         np.array([len(own) for own in sides]),
-        np.array([own.mean() if len(own) else np.nan for own in known(details.replays)]),
-        np.array(
-            [np.median(own) if len(own) else np.nan for own in known(details.response_seconds)]
-        ),
+        np.array([own.mean() if len(own) else np.nan for own in known(data.replays)]),
+        np.array([np.median(own) if len(own) else np.nan for own in known(data.response_seconds)]),
     )

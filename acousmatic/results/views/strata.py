@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from acousmatic.results.dataset import Covariate
-from analysis.comparisons import natural_key
+from analysis.answers import natural_key
 
 _MOST_CLASSES = 8
 

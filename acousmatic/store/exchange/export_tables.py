@@ -8,7 +8,7 @@ from acousmatic.files.cells import heading_key
 from acousmatic.files.workbook import Worksheet
 from acousmatic.store.database import Database
 from acousmatic.store.exchange.codebook import CODEBOOK
-from acousmatic.store.inclusion import UNFINISHED, PoolingUndecided, select_answers
+from acousmatic.store.inclusion import LeftOut, PoolingUndecided, select_answers
 from acousmatic.store.records import (
     Listener,
     Status,
@@ -20,7 +20,7 @@ from acousmatic.store.records import (
 )
 from acousmatic.store.versions import Version, versions_in
 from acousmatic.tables.own_export import FORMAT
-from analysis.comparisons import natural_key
+from analysis.answers import natural_key
 
 ExportRow = tuple[object, ...]
 
@@ -87,7 +87,7 @@ def _standing(database: Database, listeners: list[Listener]) -> dict[str, tuple[
         left_out, flag = select_answers(database).left_out, "yes"
     except PoolingUndecided:
         left_out, flag = {}, "undecided"
-    by_status = {Status.DECLINED: "declined", Status.UNFINISHED: UNFINISHED}
+    by_status = {Status.DECLINED: "declined", Status.UNFINISHED: LeftOut.UNFINISHED}
     reasons = {
         each.code: each.exclusion_reason or by_status.get(each.status) or left_out.get(each.code)
         for each in listeners

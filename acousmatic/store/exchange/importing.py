@@ -2,9 +2,8 @@
 
 import sqlite3
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import repeat
 from pathlib import PurePath
 from string import ascii_letters
 
@@ -13,8 +12,8 @@ from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.names import portable_name
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.database import Database
-from acousmatic.store.imported import ImportedAnswer, remove_import, store_answers, store_covariates
-from acousmatic.store.records import Status, read_listeners
+from acousmatic.store.imported import remove_import, store_answers, store_covariates
+from acousmatic.store.records import Status, read_listeners, trials_in
 from acousmatic.store.safety.backups import back_up
 from acousmatic.study.folder import Study
 from acousmatic.tables.answers import AnswerTable
@@ -22,7 +21,7 @@ from acousmatic.tables.covariates import CovariateTable
 from acousmatic.tables.names import likeness
 from acousmatic.tables.options import ReadOptions
 from acousmatic.wording import counted, listed, quoted
-from analysis.comparisons import natural_key
+from analysis.answers import judgements, natural_key
 
 _AFTER_IMPORT = "after-import"
 
@@ -39,18 +38,13 @@ class AnswerImport:
     def store(self, database: Database) -> str:
         """Returns what happened, for the user."""
         table = self.table
-        details = table.details or repeat((table.order_known, None, None))
         outcome = store_answers(
             database,
-            (
-                ImportedAnswer(*answer, *detail)
-                for answer, detail in zip(table.answers, details, strict=False)
-                if answer[0] not in self.present
-            ),
+            (answer for answer in table.answers if answer.listener not in self.present),
             portable_name(table.name),  # a file name need not be valid Unicode
             prefix=self.prefix,
         )
-        counts = Counter(answer[0] for answer in table.answers)
+        counts = Counter(answer.listener for answer in table.answers)
         added = sum(counts[code.removeprefix(self.prefix)] for code in outcome.added)
         report = "Nothing was imported."
         if added:
@@ -129,16 +123,6 @@ def undo_import(database: Database, name: str) -> str:
     return f"Removed {counted(files[name], 'listener')} imported from {name}."
 
 
-def _judgements(answers: Iterable[tuple[str, str, str]]) -> Counter[tuple[str, str, bool]]:
-    """The same for the same answers, whatever the order of the rows and of each pair."""
-    return Counter(
-        (min(first, second), max(first, second), True)
-        if choice == "tie"
-        else ((first, second, False) if choice == "first" else (second, first, False))
-        for first, second, choice in answers
-    )
-
-
 def _listeners_present(connection: sqlite3.Connection, table: AnswerTable, prefix: str) -> set[str]:
     """Those with the same answers under a like code, as when a study's own export comes back."""
     held: dict[str, list[tuple[int, str]]] = defaultdict(list)
@@ -146,15 +130,14 @@ def _listeners_present(connection: sqlite3.Connection, table: AnswerTable, prefi
         held[likeness(code)].append((number, code))
     rows_of: dict[str, list[int]] = defaultdict(list)
     for index, answer in enumerate(table.answers if held else ()):
-        rows_of[answer[0]].append(index)
-    query = "SELECT first, second, choice FROM trials WHERE listener = ? AND choice IS NOT NULL"
+        rows_of[answer.listener].append(index)
     present, clashing = set(), []
     for name, indices in rows_of.items():
         alike = {*held.get(likeness(name), ()), *held.get(likeness(prefix + name), ())}
         if not alike:
             continue
-        given = _judgements(table.answers[index][1:] for index in indices)
-        if any(_judgements(connection.execute(query, (number,))) == given for number, _ in alike):
+        given = judgements(table.answers[index] for index in indices)
+        if any(judgements(trials_in(connection, number)) == given for number, _ in alike):
             present.add(name)
         elif any(code.casefold() == (prefix + name).casefold() for _, code in alike):
             clashing.append(name)
@@ -180,11 +163,13 @@ def _item_notes(
     study: Study, table: AnswerTable, held: set[str], options: ReadOptions
 ) -> list[str]:
     """Items are joined by name, so 1 or s1 would not be counted with the study's S1."""
-    items = {item for pair in {answer[1:3] for answer in table.answers} for item in pair}
+    items = table.items
     if held and options.similar_items != "keep" and (same := _counterparts(items, held)):
         old, new = next(iter(same.items()))
         row = next(
-            n for n, a in zip(table.row_numbers, table.answers, strict=True) if old in a[1:3]
+            n
+            for n, a in zip(table.row_numbers, table.answers, strict=True)
+            if old in (a.first, a.second)
         )
         renames = [f"{old.removeprefix(options.item_prefix)}={new}" for old, new in same.items()]
         raise Ambiguity(
@@ -248,7 +233,7 @@ def _plan_covariates(database: Database, table: CovariateTable, prefix: str) -> 
         for name, column in values.items()
         for code, value in column.items()
     )
-    notes = [f"This replaces {counted(replaced, 'earlier value')}."] * bool(replaced)
+    notes = [f"This replaces {counted(replaced, 'earlier value')}."] if replaced else []
     listeners = [prefix + code for code in matched.listeners]
     return CovariateImport(
         replace(matched, values=values, listeners=listeners), (*matched.notes, *notes)

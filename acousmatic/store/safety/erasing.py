@@ -12,7 +12,6 @@ from acousmatic.files.atomic import DRAFT_PATTERN
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.identity import exported_uid
 from acousmatic.store.lock import take_run_lock
-from acousmatic.store.migrations import migrate
 from acousmatic.store.opening import check_database, open_database
 from acousmatic.store.safety.backups import back_up, backups_folder, list_backups
 from acousmatic.study.events import StorageError
@@ -102,7 +101,6 @@ def _clean_backups(folder: Path, uids: Collection[str], erasure: Erasure) -> Non
         backup = Database(path)
         try:
             check_database(backup)
-            migrate(backup)
             erasure.backups_cleaned += erase_from(backup, uids)
         except DamagedDatabase:
             path.unlink()

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from acousmatic.store.checksums import update_checksums
 from acousmatic.store.database import insert
+from acousmatic.store.schema import update_checksums
 from acousmatic.store.versions import IMPORTED, Version, record_version, sound_set_number
 
 ANSWER_TABLES = ("trials", "forms")
@@ -43,14 +43,17 @@ class ListenerRecord:
 def read_record(
     connection: sqlite3.Connection, listener: int, tables: Sequence[str] = ALL_TABLES
 ) -> ListenerRecord:
-    def rows(table: str, key: str) -> list[DatabaseRow]:
-        cursor = connection.execute(f"SELECT * FROM {table} WHERE {key} = ?", (listener,))
-        columns = [column[0] for column in cursor.description]
-        return [dict(zip(columns, row, strict=True)) for row in cursor]
+    (own,) = read_rows(connection, "listeners", "id", listener)
 
-    return ListenerRecord(
-        rows("listeners", "id")[0], {table: rows(table, "listener") for table in tables}
-    )
+    return ListenerRecord(own, {t: read_rows(connection, t, "listener", listener) for t in tables})
+
+
+def read_rows(
+    connection: sqlite3.Connection, table: str, key: str, value: int
+) -> list[DatabaseRow]:
+    cursor = connection.execute(f"SELECT * FROM {table} WHERE {key} = ?", (value,))
+    columns = [column[0] for column in cursor.description]
+    return [dict(zip(columns, row, strict=True)) for row in cursor]
 
 
 def add_listener(
@@ -65,7 +68,7 @@ def add_listener(
         row["sound_set"] = sound_set_number(target, IMPORTED)
     listener = insert(target, "listeners", **row)
     for table, rows in record.tables.items():
-        _add_rows(target, table, rows, listener)
+        add_rows(target, table, rows, listener=listener)
     update_checksums(target, listener)
 
 
@@ -81,7 +84,7 @@ def update_listener(
     if played and theirs.progress() > ours.progress():
         for table in theirs.tables.keys() - {"covariates"}:
             target.execute(f"DELETE FROM {table} WHERE listener = ?", (listener,))
-            _add_rows(target, table, theirs.tables[table], listener)
+            add_rows(target, table, theirs.tables[table], listener=listener)
         target.execute(
             "UPDATE listeners SET page = :page, consented_at = :consented_at,"
             " finished_at = :finished_at WHERE uid = :uid",
@@ -94,17 +97,17 @@ def update_listener(
         " WHERE uid = :uid AND :exclusion_changed_at > coalesce(exclusion_changed_at, '')",
         theirs.listener,
     )
-    _add_rows(target, "covariates", theirs.tables.get("covariates", ()), listener)
+    add_rows(target, "covariates", theirs.tables.get("covariates", ()), listener=listener)
     return "updated" if target.total_changes > changes_before else "unchanged"
 
 
-def _add_rows(
-    target: sqlite3.Connection, table: str, rows: Sequence[DatabaseRow], listener: int
+def add_rows(
+    target: sqlite3.Connection, table: str, rows: Sequence[DatabaseRow], **changes: object
 ) -> None:
     """Rows that are already there are kept."""
     if rows:
         values = ", ".join(f":{column}" for column in rows[0])
         target.executemany(
-            f"INSERT INTO {table} VALUES ({values}) ON CONFLICT DO NOTHING",
-            (row | {"listener": listener} for row in rows),
+            f"INSERT INTO {table} ({', '.join(rows[0])}) VALUES ({values}) ON CONFLICT DO NOTHING",
+            (row | changes for row in rows),
         )

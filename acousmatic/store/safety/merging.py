@@ -11,7 +11,7 @@ from acousmatic.store.codes import codes_in_use
 from acousmatic.store.identity import erased_uids, exported_uid, undone_uids
 from acousmatic.store.inclusion import ask_again_about_imports
 from acousmatic.store.lock import take_run_lock
-from acousmatic.store.opening import check_database, has_database, open_database, working_copy
+from acousmatic.store.opening import check_database, has_database, open_database, upgraded_copy
 from acousmatic.store.safety.backups import back_up, study_database
 from acousmatic.store.safety.erasing import erase_everywhere
 from acousmatic.store.safety.listener_record import add_listener, read_record, update_listener
@@ -111,8 +111,7 @@ def _read(booth: Study, study: Study, stack: ExitStack) -> sqlite3.Connection | 
     if not has_database(booth):
         return None
     check_database(study_database(booth))
-    copy = stack.enter_context(working_copy(study_database(booth), study))
-    return stack.enter_context(copy.reading())
+    return stack.enter_context(upgraded_copy(study_database(booth)))
 
 
 def _refuse_different_sounds(

@@ -1,20 +1,21 @@
 """Putting a backup in the database's place, without losing what was there."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from acousmatic.errors import UserError
-from acousmatic.files.atomic import write_atomically
+from acousmatic.files.atomic import draft_in, write_atomically
 from acousmatic.store.codes import last_code_number, reserve_code_numbers
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.identity import erased_uids
 from acousmatic.store.lock import take_run_lock
-from acousmatic.store.migrations import migrate
-from acousmatic.store.opening import check_database, working_copy
+from acousmatic.store.opening import check_database, migrate
 from acousmatic.store.safety.backups import (
     back_up,
     backups_folder,
+    copy_database,
     list_backups,
     next_path,
     study_database,
@@ -72,9 +73,9 @@ def restore_backup(study: Study, backup: Path | None = None) -> Restoration:
         if not _is_sound(Database(backup)):
             raise UserError(f"{backup} is damaged, or is not a backup. Choose an earlier one.")
         try:
-            with working_copy(Database(backup), study) as restored:
+            with _working_copy(Database(backup), study) as restored:
                 _carry_forward(study, restored)
-                rescue = salvage(database.path, restored) if damaged else None
+                rescue = salvage(database.path, Database(backup), restored) if damaged else None
                 sound = database.path.exists() and not damaged
                 previous = back_up(database, _BEFORE_RESTORE) if sound else _set_aside(database)
                 restored.path.replace(database.path)
@@ -83,6 +84,18 @@ def restore_backup(study: Study, backup: Path | None = None) -> Restoration:
         if rescue and rescue.rescued:
             back_up(database, "after-restore")
     return Restoration(backup, previous, rescue)
+
+
+@contextmanager
+def _working_copy(original: Database, study: Study) -> Iterator[Database]:
+    """Among the study's backups, where an erasure will find it if a crash leaves it behind."""
+    copy = Database(draft_in(backups_folder(study_database(study))))
+    copy_database(original, copy.path)
+    try:
+        migrate(copy)
+        yield copy
+    finally:
+        copy.path.unlink(missing_ok=True)
 
 
 def _is_sound(database: Database) -> bool:

@@ -13,8 +13,7 @@ from acousmatic.results.dataset import Dataset
 from acousmatic.results.example import example_dataset
 from acousmatic.results.running import Analysis, choose_and_fit, fit_again
 from acousmatic.store.inclusion import (
-    OTHER_SOUNDS,
-    UNFINISHED,
+    LeftOut,
     exclude_listener,
     include_listener,
 )
@@ -32,9 +31,10 @@ from acousmatic.ui.jobs import Job, NewestJob
 from acousmatic.ui.workspace import Workspace
 
 _NOT_EXCLUDED = {
-    UNFINISHED: "did not finish. Resume their session in the Sessions tab, or tick “Include "
-    "unfinished listeners” in the Data menu.",
-    OTHER_SOUNDS: "heard other sounds. Use “Choose which sounds to analyse” in the Data menu.",
+    LeftOut.UNFINISHED: "did not finish. Resume their session in the Sessions tab, or tick "
+    "“Include unfinished listeners” in the Data menu.",
+    LeftOut.OTHER_SOUNDS: "heard other sounds. Use “Choose which sounds to analyse” in the "
+    "Data menu.",
 }
 
 
@@ -120,9 +120,8 @@ class AnalysisState(QObject):
         left_out = self.dataset.left_out
         if self.source.dataset is not None:
             self.adjust(left_out={each: why for each, why in left_out.items() if each != code})
-        elif advice := _NOT_EXCLUDED.get(left_out.get(code, "")):
-            self._record(include_listener, code)  # in case those were the researcher's own words
-            self.said.emit(f"{code} {advice}", "info")
+        elif isinstance(cause := left_out.get(code), LeftOut):
+            self.said.emit(f"{code} {_NOT_EXCLUDED[cause]}", "info")
         else:
             self._record(include_listener, code)
 

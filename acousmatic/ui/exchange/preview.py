@@ -6,6 +6,7 @@ from acousmatic.files.grid import Grid, filled_width
 from acousmatic.tables.answers import AnswerTable
 from acousmatic.tables.covariates import CovariateTable
 from acousmatic.ui.widgets import EmptyState, TextTable, label
+from analysis.answers import Answer
 
 ROWS_SHOWN = 200
 _COLUMNS_SHOWN = 60
@@ -61,8 +62,8 @@ class TablePreview(QWidget):
         if isinstance(content, AnswerTable):
             self._understood.set_rows(
                 [
-                    (number, prefix + listener, *_outcome(first, second, choice))
-                    for number, (listener, first, second, choice) in zip(
+                    (number, prefix + answer.listener, *_outcome(answer))
+                    for number, answer in zip(
                         content.row_numbers, content.answers[:ROWS_SHOWN], strict=False
                     )
                 ],
@@ -79,10 +80,8 @@ class TablePreview(QWidget):
             )
 
 
-def _outcome(first: str, second: str, choice: str) -> tuple[str, str]:
-    if choice == "tie":
-        return "(a tie)", f"{first} = {second}"
-    return (first, second) if choice == "first" else (second, first)
+def _outcome(answer: Answer) -> tuple[str, str]:
+    return answer.winner or "(a tie)", answer.loser or f"{answer.first} = {answer.second}"
 
 
 def _shown(value: float | str | None) -> str | None:

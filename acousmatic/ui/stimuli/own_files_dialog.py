@@ -25,7 +25,7 @@ from acousmatic.ui.jobs import NewestJob
 from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.widgets import Notice, TextTable, button, disable_because, label, row
 from acousmatic.ui.workspace import Workspace
-from analysis.comparisons import natural_key
+from analysis.answers import natural_key
 
 SOUND_FILES = file_filter("Sound files", SUFFIXES)
 FORMAT_LABELS = {str(key): words[0].upper() + words[1:] for key, words in FORMAT_NAMES.items()}

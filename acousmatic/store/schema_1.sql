@@ -1,4 +1,4 @@
--- Schema version 1. Later versions are steps in migrations.py; this file stays as it is.
+-- Schema version 1. Later versions are steps in schema.py; this file stays as it is.
 -- Times are UTC, in ISO 8601. Deleting a listener deletes everything about them.
 
 CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL);
