@@ -1,9 +1,9 @@
-"""How soon sound starts, whether memory grows with the stimuli, and underflows beside a fit.
+"""How soon sound starts and a lost device is reported, memory, and underflows beside a fit.
 
-    python benchmarks/playback.py [latency] [memory] [underflows]
+    python benchmarks/playback.py [latency] [memory] [underflows] [lost]
         [--block 1024] [--no-real-time] [--listeners 4600]
 
-All three play the default stimuli through the real player and PortAudio into a 16-channel JACK
+All four play the default stimuli through the real player and PortAudio into a 16-channel JACK
 recorder (dummy driver, 48 kHz, 1024-frame blocks). JACK runs at real-time priority, as in a
 studio; --no-real-time is for a machine that does not allow that, and is harsher.
 
@@ -18,6 +18,7 @@ default of 4,600 listeners keeps the cores busy throughout. Each recording is al
 the offline render. About 7 minutes. On a second server, meanwhile, a metronome written in C plays
 into a recorder: its underflows are the machine's own, as when a virtual machine is paused for
 longer than a block. A block of 4096 is about the buffer that the player asks of a sound card.
+lost: from stopping the server in the middle of a sound until the player reports the device lost.
 """
 
 import argparse
@@ -28,6 +29,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections import Counter
 from contextlib import contextmanager
@@ -42,7 +44,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.noise import Noise
-from acousmatic.audio.playback.events import Finished, Prepared, Started
+from acousmatic.audio.playback.events import Fault, Finished, Prepared, Started
 from acousmatic.audio.playback.player import Player
 from acousmatic.audio.render import render
 from acousmatic.stimuli.stimulus_set import load_stimuli, render_stimuli
@@ -50,6 +52,7 @@ from tests.support.audio import RATE, events_until, wait_for_frames
 from tests.support.jack import find_sound, private_server, wait_until
 
 TARGET_MS = 150
+TARGET_LOST_SECONDS = 2
 TRIALS = 30
 
 
@@ -184,6 +187,34 @@ def underflows(settings, listeners, player, recorder, dome, clips):
     )
 
 
+def seconds_to_report_loss(settings, clips):
+    with tempfile.TemporaryDirectory() as path, private_server(Path(path), **settings) as server:
+        player = Player()
+        player.open(Booth(device=server.add_recorder(16).device, rig="dome"))
+        player.play(clips)
+        events_until(player, lambda events: Started(0) in events or not player.playing)
+        stopping, stopped = threading.Thread(target=server.stop), time.perf_counter()
+        stopping.start()
+        while True:
+            last = events_until(player, lambda _: not player.playing)[-1:]
+            if any(isinstance(event, Fault) and event.kind == "device_lost" for event in last):
+                break
+            assert time.perf_counter() < stopped + 30, last
+            player.play(clips)  # the server's last cycles came late, which was an underflow
+        elapsed = time.perf_counter() - stopped
+        stopping.join()
+        player.close(wait=True)
+    return elapsed
+
+
+def lost(settings, player, recorder, dome, clips):
+    times = [seconds_to_report_loss(settings, clips) for _ in range(5)]
+    print(
+        f"lost device: median {statistics.median(times):.2f} s, "
+        f"longest {max(times):.2f} s of {len(times)} (target {TARGET_LOST_SECONDS} s)"
+    )
+
+
 def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("names", nargs="*")
@@ -194,6 +225,7 @@ def main():
     settings = {"block": asked.block, "real_time": asked.real_time}
     beside_fit = partial(underflows, settings, asked.listeners)
     parts = {"latency": latency, "memory": memory, "underflows": beside_fit}
+    parts["lost"] = partial(lost, settings)
     random.seed(0)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
