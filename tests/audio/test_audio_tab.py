@@ -13,6 +13,7 @@ from acousmatic.ui.playback import Playback
 from tests.support.heads import write_sofa
 from tests.support.sounds import write_short_stimuli
 from tests.support.ui import PATIENCE, find, pick_files, unnamed_controls, visible_text
+from tests.support.underflows import attempts
 
 
 @pytest.fixture
@@ -186,14 +187,16 @@ def test_the_sound_check_from_a_missing_device_to_ready(jack_server, open_tab, q
     picture, meters = find(tab, "Picture of the rig from above"), find(tab, "Level meters")
     seen = set()
 
-    def both_were_lit_and_metered():
-        if not find(tab, "Stop").isEnabled():  # also after an underflow on a busy machine
-            walk.click()
+    def both_were_metered_or_it_stopped():
         if picture.lit is not None and meters.levels_db[picture.lit] > -50:
             seen.add(picture.lit)
-        return seen == {0, 1}
+        return seen == {0, 1} or not find(tab, "Stop").isEnabled()
 
-    qtbot.waitUntil(both_were_lit_and_metered, timeout=PATIENCE)
+    for _ in attempts():
+        walk.click()
+        qtbot.waitUntil(both_were_metered_or_it_stopped, timeout=PATIENCE)
+        if seen == {0, 1}:
+            break
     sounding = recorder.recording() != 0
     assert sounding.sum(axis=1).max() == 1
     assert 0 < np.argmax(sounding[:, 0]) < np.argmax(sounding[:, 1])

@@ -5,7 +5,6 @@ import select
 import signal
 import subprocess
 import sys
-import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -17,7 +16,7 @@ from acousmatic.audio.clip import Clip
 from acousmatic.audio.noise import Noise
 from acousmatic.audio.playback import player as player_module
 from acousmatic.audio.playback.devices import list_devices
-from acousmatic.audio.playback.events import Ended, Fault, Finished, Started
+from acousmatic.audio.playback.events import Ended, Finished, Started
 from acousmatic.audio.playback.player import Player, SilentPlayer
 from acousmatic.audio.playback.portaudio import Device, choose_device
 from acousmatic.audio.playback.preflight import preflight
@@ -28,11 +27,13 @@ from tests.support.audio import (
     events_until,
     play_through,
     strongest_hz,
+    underflowed,
     wait_for_frames,
     write_clip,
 )
 from tests.support.jack import HOST_API, PATIENCE_SECONDS, find_sound
 from tests.support.sounds import tone
+from tests.support.underflows import attempts, count_retry
 
 
 @pytest.fixture
@@ -43,11 +44,12 @@ def player():
 
 
 def start_long_sound(player):
-    events = []
-    while Started(0) not in events or not player.playing:
+    for _ in attempts():
         player.play([Noise(600)])
         events = events_until(player, lambda events: Started(0) in events or not player.playing)
-        assert all(event.kind == "underflow" for event in events if isinstance(event, Fault))
+        if not underflowed(events):
+            break
+    assert player.playing, events
 
 
 @pytest.mark.real_audio
@@ -66,17 +68,18 @@ def test_a_44100_hz_file_keeps_its_pitch_on_a_96_khz_device(jack_server, player,
 
 
 @pytest.mark.real_audio
-def test_losing_the_server_is_a_fault_within_2_s_and_a_new_device_works(jack_server, player):
+def test_losing_the_server_is_a_fault_and_a_new_device_works(jack_server, player, monkeypatch):
+    # The child must notice, as soon as test_watchdog.py demands. The parent's fallback is slower.
+    monkeypatch.setattr(player_module, "_FROZEN_SECONDS", float("inf"))
     player.open(Booth(device=jack_server.add_recorder(16).device, rig="dome"))
     start_long_sound(player)
     lost_child = player._child._process
     jack_server.stop()
-    stopped = time.monotonic()
     events = events_until(player, lambda _: not player.playing)
-    if events[-1].kind == "underflow":  # the server's last cycles came late
+    if underflowed(events):  # the server's last cycles came late
+        count_retry()
         player.play([Noise(600)])
         events = events_until(player, lambda _: not player.playing)
-    assert time.monotonic() - stopped < 2
     assert [event.kind for event in events] == ["device_lost"]
 
     player.play([Noise(0.1)])

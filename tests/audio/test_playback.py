@@ -15,6 +15,7 @@ from acousmatic.audio.playback.preflight import preflight
 from acousmatic.audio.render import render
 from acousmatic.audio.spatial.layout import PRESETS
 from acousmatic.stimuli.stimulus_set import load_stimuli, render_stimuli, write_default_recipe
+from tests.support import underflows
 from tests.support.audio import (
     RATE,
     InterpreterHog,
@@ -22,11 +23,13 @@ from tests.support.audio import (
     events_until,
     noise,
     play_through,
+    underflowed,
     wait_for_frames,
     write_clip,
 )
 from tests.support.cli import run_cli
-from tests.support.jack import HOST_API, find_sound, private_server
+from tests.support.jack import HOST_API, find_sound, private_server, wait_until
+from tests.support.underflows import attempts
 
 pytestmark = pytest.mark.real_audio
 
@@ -124,13 +127,13 @@ def test_a_sound_longer_than_the_buffer_arrives_whole(player, recorder, dome, tm
 
 
 def test_sound_goes_on_while_the_interpreter_is_held(player, recorder, dome):
-    for _ in range(5):  # a busy machine may truly underflow
+    for _ in attempts():
         recorder.clear()
         player.play([Noise(2)])
         events_until(player, lambda events: events or not player.playing)
         player._child.send(InterpreterHog())
         events = events_until(player, lambda events: Prepared() in events and not player.playing)
-        if Finished() in events:
+        if not underflowed(events):
             break
     assert Finished() in events
     assert find_sound(recorder.recording(), render(Noise(2), dome, RATE)) is not None
@@ -179,6 +182,19 @@ def test_a_real_underflow_is_a_fault_and_the_pair_can_be_heard_again(player, rec
     assert events_until(player, lambda events: events or not player.playing)[-1].kind == "underflow"
     wait_for_frames(recorder, RATE // 4)
     assert play_through(player, recorder, pair)[0][-1] == Finished()
+
+
+def test_retries_do_not_hide_a_device_that_always_underflows(player, recorder, monkeypatch):
+    def play_and_stall(*arguments):
+        Player.play(player, *arguments)
+        wait_until(lambda: recorder.recording().any(), "the sound")
+        recorder.stall()
+
+    monkeypatch.setattr(player, "play", play_and_stall)
+    monkeypatch.setattr(underflows, "_retries", 0)  # these stay out of the run's total
+    with pytest.raises(pytest.fail.Exception, match="still underflowed"):
+        play_through(player, recorder, [Noise(30)])
+    wait_for_frames(recorder, RATE // 2)
 
 
 def test_a_pair_that_cannot_be_played_whole_is_not_begun(player, recorder, pair, tmp_path):

@@ -1,17 +1,14 @@
 """The compiled callback and its playhead, called by hand so that each case has a known frame."""
 
-import ctypes
-
 import numpy as np
 import pytest
 
 from acousmatic.audio.playback.events import Ended, Fault, Finished, Started
 from acousmatic.audio.playback.playhead import UNDERFLOW, Playhead, Programme
 from acousmatic.audio.playback.ring import Ring
+from tests.support.audio import call_back
 
 BLOCK = 256
-POINTER, ULONG = ctypes.c_void_p, ctypes.c_ulong
-CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, POINTER, POINTER, ULONG, POINTER, ULONG, POINTER)
 
 
 class Bench:
@@ -34,8 +31,7 @@ class Bench:
     def call(self, frames, underflowed=False):
         # A device's buffer arrives holding old samples.
         out = np.full((frames, 2), 9, np.float32)
-        callback = CALLBACK(self.ring.callback)
-        assert not callback(None, out.ctypes.data, frames, None, 4 * underflowed, self.ring.address)
+        call_back(self.ring.callback, self.ring.address, out, underflowed)
         return out
 
     def run(self, blocks, underflowed=False):

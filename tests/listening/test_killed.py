@@ -6,10 +6,11 @@ import pytest
 
 from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.store.opening import open_database
-from acousmatic.store.records import read_trials
+from acousmatic.store.records import read_faults, read_trials
 from acousmatic.store.schema import update_checksums
 from tests.support.killing import Audit, live_and_die
 from tests.support.studies import make_study, run_listener
+from tests.support.underflows import count_retry
 
 
 @pytest.mark.real_audio
@@ -19,6 +20,9 @@ def test_the_killed_app_keeps_every_acknowledged_answer_and_resumes(jack_server,
     audit, generator = Audit(study), random.Random(6)
     for _ in range(3):
         live_and_die(audit, generator, generator.randint(4, 7), silent=False)
+    for fault in read_faults(open_database(study)):  # the robot listened again after each
+        assert fault.kind == "underflow"
+        count_retry()
     assert audit.acknowledged >= 3
     assert (audit.resumed, list(audit.plans)) == (2, ["L001"])
 

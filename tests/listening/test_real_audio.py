@@ -1,7 +1,6 @@
 """From the Sessions tab, through the listener's window and PortAudio, to a recording device."""
 
 import threading
-import time
 
 import numpy as np
 import pytest
@@ -127,13 +126,17 @@ def test_a_lost_device_pauses_the_trial_and_the_listener_resumes_on_another(
     recorder.clear()
     hands.press("Space")
     hands.wait(lambda: recorder.recording().any())
+    # tests/audio/test_watchdog.py bounds the time until the fault. The window must add none.
+    shown_at_fault = []
+    fault = desk.workspace.playback.fault
+    connection = fault.connect(lambda *_: shown_at_fault.append(hands.text))
     # In a thread, because waiting for the server to exit would hold up the window.
-    stopping, stopped_at = threading.Thread(target=jack_server.stop), time.monotonic()
+    stopping = threading.Thread(target=jack_server.stop)
     stopping.start()
-    hands.wait(lambda: hands.words.fault in hands.text)
-    paused_after = time.monotonic() - stopped_at
+    hands.wait(lambda: shown_at_fault)
     stopping.join()
-    assert paused_after < 2
+    fault.disconnect(connection)
+    assert hands.words.fault in shown_at_fault[0]
     assert hands.session.fault in desk.text
     hands.press("1")
     assert not shown_button(hands.window, hands.words.first).isEnabled()

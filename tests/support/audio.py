@@ -1,7 +1,6 @@
 """Signals, clips and a driver for the tests of decoding and playback."""
 
 import ctypes
-import time
 
 import numpy as np
 import soundfile
@@ -11,8 +10,11 @@ from acousmatic.audio.playback.engine import Prepare
 from acousmatic.audio.playback.events import Fault, Levels
 from acousmatic.audio.spatial.ambisonics import harmonics, unit_vectors
 from tests.support.jack import wait_until
+from tests.support.underflows import attempts
 
 RATE = 48000
+_POINTER, _ULONG = ctypes.c_void_p, ctypes.c_ulong
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, _POINTER, _POINTER, _ULONG, _POINTER, _ULONG, _POINTER)
 
 
 def noise(seconds=0.25, channels=1, seed=0, rate=RATE):
@@ -36,6 +38,12 @@ def strongest_hz(signal, rate):
     return np.abs(np.fft.rfft(signal * np.hanning(len(signal)), 4 * rate)).argmax() / 4
 
 
+def call_back(callback, address, out, underflowed=False):
+    """Have a compiled callback fill `out`, as PortAudio would."""
+    flags = 4 if underflowed else 0
+    assert not _CALLBACK(callback)(None, out.ctypes.data, len(out), None, flags, address)
+
+
 def events_until(player, done):
     """Poll until `done(events)`. Meter readings are left out."""
     events = []
@@ -48,15 +56,18 @@ def events_until(player, done):
     return events
 
 
+def underflowed(events):
+    return any(isinstance(event, Fault) and event.kind == "underflow" for event in events)
+
+
 def play_through(player, recorder, sounds, gap_seconds=0.0):
-    """The events and the recording of one play. A busy machine may truly underflow: try again."""
-    for _ in range(10):
+    """The events and the recording of one play that did not underflow."""
+    for _ in attempts():
         recorder.clear()
         player.play(sounds, gap_seconds)
         events = events_until(player, lambda _: not player.playing)
-        if not (isinstance(events[-1], Fault) and events[-1].kind == "underflow"):
+        if not underflowed(events):
             break
-        time.sleep(0.5)
     return events, recorder.recording()
 
 

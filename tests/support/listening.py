@@ -13,6 +13,7 @@ from acousmatic.audio.playback.player import SilentPlayer
 from acousmatic.audio.playback.portaudio import Device
 from acousmatic.study.events import Page
 from tests.support.ui import PATIENCE, visible_text
+from tests.support.underflows import attempts
 
 CHORD = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
@@ -75,14 +76,21 @@ class Hands:
         how(self.window.windowHandle(), Qt.MouseButton.LeftButton, pos=self.place_of(name))
 
     def hear(self):
-        """Play this page's sounds to the end. A busy machine may really underflow, so persist."""
-        for _ in range(20):
+        """Play this page's sounds to the end."""
+        for _ in attempts():
             self.press("Space")
             assert self.session.is_playing, self.session.fault or self.session.save_error
-            self.wait(lambda: not self.session.is_playing)
-            if "did not keep up" not in (self.session.fault or ""):
+            if self._wait_for_silence() != ["underflow"]:
                 break
         assert self.session.fault is None
+
+    def _wait_for_silence(self):
+        """The kinds of fault that were reported meanwhile."""
+        kinds, fault = [], self.run._playback.fault
+        connection = fault.connect(lambda kind, _: kinds.append(kind))
+        self.wait(lambda: not self.session.is_playing)
+        fault.disconnect(connection)
+        return kinds
 
     def reach_trials(self):
         self.press("Tab")

@@ -1,4 +1,4 @@
-"""Fixtures for tests of the interface. `tests/conftest.py` loads this module as a plugin."""
+"""Fixtures for tests of the interface. `tests/conftest.py` loads them once Qt is imported."""
 
 import multiprocessing
 import threading
@@ -31,14 +31,6 @@ from acousmatic.ui.workspace import Workspace
 PATIENCE = 60_000  # milliseconds to wait for a condition, however busy the machine
 
 
-@pytest.fixture(autouse=True)
-def private_settings(tmp_path_factory, monkeypatch):
-    """Keeps preferences and the log, also those of child processes, out of the user's home."""
-    home = tmp_path_factory.mktemp("home")
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
-    monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
-
-
 @pytest.fixture
 def ui(qapp):
     """The themed application. Fails a test that leaves a job, thread or child process running."""
@@ -49,7 +41,7 @@ def ui(qapp):
     abandoned = [job for job in running_jobs() if not job._cancel.is_set()]
     stop_all_jobs()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    deadline = time.monotonic() + 10
+    deadline = time.monotonic() + PATIENCE / 1000
     while leaked := {*threading.enumerate(), *multiprocessing.active_children()} - before:
         assert time.monotonic() < deadline, f"still running after the test: {leaked}"
         time.sleep(0.02)

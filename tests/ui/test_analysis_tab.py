@@ -31,6 +31,7 @@ from tests.support.ui import (
     visible_text,
     when_dialog_opens,
 )
+from tests.support.underflows import attempts
 
 LIKED = ["S3", "S1", "S4", "S2"]
 FIT_PATIENCE = 10 * PATIENCE  # the sampler may have to be compiled first
@@ -311,7 +312,7 @@ def test_a_clicked_stimulus_is_played(open_tab, study, qtbot, jack_server):  # n
     save_booth(study.folder, booth := Booth(device=recorder.device))
     expected = render(load_stimuli(study.folder).named("S3").clip, booth, 48_000)
     she = open_tab(study)
-    for _ in range(3):  # a busy machine may cause a real underflow
+    for _ in attempts():
         she.tab.views.stimulus_clicked.emit("S3")
         she.wait()
         qtbot.waitUntil(lambda: not she.workspace.playback.playing, timeout=PATIENCE)

@@ -25,6 +25,7 @@ from tests.support.motion_files import hand, markers, qualisys
 from tests.support.sounds import edit_synthesis, tone, write_quick_recipe
 from tests.support.studies import run_listener
 from tests.support.ui import PATIENCE, find, pick_files, unnamed_controls, visible_text
+from tests.support.underflows import attempts
 
 
 @pytest.fixture(autouse=True)
@@ -120,7 +121,7 @@ def test_play_sends_the_selected_sound_to_the_device(qtbot, show, workspace, jac
     tab = show(StimuliTab(workspace))
     find(tab, "Sounds").selectRow(2)
     expected = render(load_stimuli(workspace.folder).test[2].clip, booth, 48_000)
-    for _ in range(3):  # a busy machine may cause a real underflow
+    for _ in attempts():
         find(tab, "Play").click()
         assert find(tab, "Stop").isEnabled()
         qtbot.waitUntil(lambda: not workspace.playback.playing, timeout=PATIENCE)
