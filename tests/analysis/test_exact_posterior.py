@@ -80,6 +80,7 @@ def worst_error(data_name, sampler, leap=3, **model):
     return worst
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize("groups", [1, 2])
 @pytest.mark.parametrize("mistakes", MISTAKES)

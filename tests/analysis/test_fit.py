@@ -39,6 +39,7 @@ def test_groups_are_told_apart_when_the_first_hundreds_of_listeners_are_all_alik
     assert fit.membership() == pytest.approx(truth, abs=0.01)
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_whatever_the_cores_or_the_row_order(two_camps, monkeypatch):
     data = two_camps.data
     first = analysis.fit(data, groups=2)
@@ -72,6 +73,7 @@ def test_unanimous_answers(mistakes):
     assert fit.mistake_curve()[0].mean < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mistakes", ["bernoulli", "logistic"])
 def test_coin_flip_answers(mistakes):
     data = analysis.simulate(items=8, listeners=30, pairs=28, theta=0.5, seed=1).data

@@ -25,6 +25,7 @@ def test_the_examples_in_the_manual_run_without_qt():
     assert b"('bell', 'drum', 'horn')" in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder cannot be moved")
 def test_compiled_code_is_cached_where_the_package_cannot_be_written_to(tmp_path):
     ignore = shutil.ignore_patterns("__pycache__")

@@ -60,6 +60,7 @@ def test_ulam_against_hook_lengths():
     assert distance_counts.ulam(n) == counts
 
 
+@pytest.mark.slow
 def test_importance_sampled_spearman_against_the_exact_counts():
     n = 13
     estimated, exact = tabulate(estimate_counts(n), n), partition("spearman", n).knots

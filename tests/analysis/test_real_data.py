@@ -5,6 +5,8 @@ import pytest
 
 import analysis
 
+pytestmark = pytest.mark.slow
+
 MEAN_RANKS = [
     [1.5, 3.8, 7.8, 4.1, 9.3, 6.4, 2.4, 11.0, 9.7, 11.6, 4.3, 6.1],
     [6.8, 4.6, 5.5, 2.9, 3.1, 5.5, 8.1, 10.8, 10.8, 11.2, 4.7, 4.1],

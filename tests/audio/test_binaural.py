@@ -47,6 +47,7 @@ def test_the_response_is_flat_on_average_and_not_loud_from_below(rate):
     assert abs(10 * np.log10(below.mean())) < 1
 
 
+@pytest.mark.slow
 @needs_kemar
 @pytest.mark.parametrize("order", [1, 3])
 def test_the_shipped_filters_are_what_the_code_derives(order):

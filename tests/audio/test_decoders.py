@@ -75,6 +75,7 @@ def test_on_stereo_a_source_behind_keeps_its_side():
 ANGLES = st.tuples(st.integers(-36, 36), st.integers(-18, 18)).map(lambda a: (5 * a[0], 5 * a[1]))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.lists(ANGLES, min_size=1, max_size=24))
 @example([(0, 90)])

@@ -107,6 +107,7 @@ def test_a_device_that_comes_back_between_sounds_is_used_without_a_fault(jack_se
     assert recording.any()
 
 
+@pytest.mark.slow
 def test_a_frozen_child_is_given_up_and_killed(player, monkeypatch):
     monkeypatch.setattr(player_module, "_OPENING_SECONDS", 0.2)
     player.play([Noise(1)])
@@ -118,6 +119,7 @@ def test_a_frozen_child_is_given_up_and_killed(player, monkeypatch):
     assert child.poll() == -signal.SIGKILL
 
 
+@pytest.mark.slow
 def test_devices_are_not_searched_until_a_closed_player_has_let_go(player):
     player.open(Booth())
     child = player._child._process
@@ -194,6 +196,7 @@ def test_an_app_that_exits_with_its_device_lost_leaves_nothing_behind(jack_serve
     os.close(child)
 
 
+@pytest.mark.slow
 def test_without_portaudio_the_reason_is_given(player, tmp_path, monkeypatch):
     (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
     monkeypatch.syspath_prepend(tmp_path)

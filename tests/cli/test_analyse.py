@@ -123,6 +123,7 @@ def test_the_reproducing_command_carries_every_setting(tmp_path, sampling):
     assert found["covariates"] == {"SAA": {"a=P2": 3}}
 
 
+@pytest.mark.slow
 def test_select_suggests_two_groups_for_two_camps(table):
     arguments = ("select", table, "--max-groups", 3, *QUICK_FLAGS)
     found = as_json(*arguments)
@@ -181,6 +182,7 @@ def test_bad_input_exits_2_with_its_cause(table, monkeypatch, arguments, cause):
     assert cause in err and "Traceback" not in err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="a test cannot press Ctrl-C for one process there")
 def test_ctrl_c_ends_a_fit_that_is_still_compiling(table, tmp_path):
     cache = tmp_path / "cache"
@@ -206,6 +208,7 @@ def test_ctrl_c_ends_a_fit_that_is_still_compiling(table, tmp_path):
     assert not (tmp_path / "draws.npz").exists()
 
 
+@pytest.mark.slow
 def test_the_published_data_give_the_reference_values(real_data):
     found = as_json("fit", real_data / "sounds.csv", "--groups", 3, "--seed", 1)
     assert (len(found["listeners"]), found["non_transitive_listeners"]) == (46, 37)

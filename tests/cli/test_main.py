@@ -80,6 +80,7 @@ def test_no_error_ends_in_a_traceback(monkeypatch, error, code, said):
     assert log_path().exists() == (code == 1)
 
 
+@pytest.mark.slow
 @only_on_linux
 @pytest.mark.parametrize(
     ("platform", "cause"), [("", "there is no display"), ("absent", "cannot be reached")]
@@ -90,6 +91,7 @@ def test_without_a_display_the_app_says_so(platform, cause):
     assert cause in done.stderr and "acousmatic --help" in done.stderr
 
 
+@pytest.mark.slow
 @only_on_linux
 def test_ctrl_c_closes_the_app(tmp_path):
     script = (

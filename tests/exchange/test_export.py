@@ -109,6 +109,7 @@ def copy_of(study, folder):
     return Study.open(shutil.copytree(study.folder, folder))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
 @settings(max_examples=25)
 @given(answers=answer_lists())

@@ -21,6 +21,8 @@ from acousmatic.tables.reading import attempt_reading
 from analysis.comparisons import comparisons_of
 from tests.support.tables import repacked, saved, workbook
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("ACOUSMATIC_FUZZ_ROUNDS", "400"))
 PIECES = [
     *(piece.encode() for piece in ",;\t \n\r\"'=#.-|[]{}\\<>&019aAé²１\0\x1a\ufeff"),

@@ -99,6 +99,7 @@ def test_a_newer_or_broken_file_is_never_overwritten(path, text, message):
     assert path.read_text() == text
 
 
+@pytest.mark.slow
 @given(
     question=st.text() | st.text("\"'\\\n\r\t #=é\x1b"),
     azimuths=st.lists(st.floats(-180, 180), max_size=3),

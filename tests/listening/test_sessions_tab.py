@@ -107,6 +107,7 @@ def test_the_console_follows_a_listener_live(silent_desk, message_boxes):
     assert desk.tab.run is None
 
 
+@pytest.mark.slow
 def test_a_listener_who_always_takes_the_second_sound_is_not_hidden(silent_desk):
     desk = silent_desk(count=6, questionnaires=())
     hands = desk.seat()

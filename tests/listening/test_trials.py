@@ -231,6 +231,7 @@ def every_page(hands):
     yield
 
 
+@pytest.mark.slow
 def test_no_page_names_a_stimulus_and_every_control_has_a_name(silent_desk):
     hands = silent_desk(level_check=True, training=True, pairs_per_listener=2, break_every=1).seat()
     pages = set()
@@ -279,6 +280,7 @@ def test_a_long_text_scrolls_from_its_top_and_never_sideways(silent_desk):
     assert area.geometry().contains(hands.place_of(hands.words.agree))
 
 
+@pytest.mark.slow
 def test_the_playing_one_of_many_training_sounds_is_in_view(silent_desk):
     hands = silent_desk(training=True, training_sounds=20).seat()
     hands.click(hands.words.agree)

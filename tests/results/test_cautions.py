@@ -20,6 +20,7 @@ def test_clear_answers_need_no_caution():
     assert places_off(fitted, 0) < 0.1
 
 
+@pytest.mark.slow
 def test_coin_tosses_are_not_passed_off_as_a_consensus():
     data = simulate(items=8, listeners=30, theta=0.5, seed=1).data
     [caution] = cautions(fit(data, QUICK))

@@ -47,6 +47,7 @@ def test_known_errors_give_known_scores(simulation, certain_of):
     assert not unheard_predictions(flawed, simulation)[0].any()
 
 
+@pytest.mark.slow
 def test_more_listeners_and_more_pairs_recover_more():
     scenario = Scenario(sounds=7, listeners=12, pairs=10, groups=1, alpha=3, theta=0.15)
     made = forecast(scenario, replicates=3)

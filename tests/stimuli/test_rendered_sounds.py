@@ -13,6 +13,8 @@ from acousmatic.stimuli.stimulus_set import load_stimuli, needs_rendering, rende
 from tests.support import hearing
 from tests.support.cli import run_cli
 
+pytestmark = pytest.mark.slow
+
 TEST = [f"S{n}" for n in range(1, 13)]
 ALL = [*TEST, "T1", "T2", "T3"]
 

@@ -1,5 +1,6 @@
 """Simulated listeners with known tastes, through the real session and database, into the fit."""
 
+import pytest
 from scipy.stats import kendalltau
 
 import analysis
@@ -12,6 +13,7 @@ MINORITY = ["S3", "S1", "S4", "S5", "S6", "S8", "S2", "S7"]
 MISTAKES = 0.08
 
 
+@pytest.mark.slow
 def test_two_groups_are_recovered_with_the_favourite_first(tmp_path):
     study = make_study(tmp_path, count=8, pairs_per_listener=22, questionnaires=[])
     tastes = [MAJORITY, MAJORITY, MINORITY] * 8

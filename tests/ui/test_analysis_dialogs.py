@@ -56,6 +56,7 @@ def test_a_bad_setting_is_named_and_changes_nothing(show, name, text):
     assert f"{name} must be" in visible_text(dialog)
 
 
+@pytest.mark.slow
 def test_the_planner_plots_recovery_and_times_this_studys_session(show, qtbot, tmp_path):
     study = make_study(tmp_path, count=6, seconds=4.5, gap_seconds=1, questionnaires=())
     dialog = show(PlannerDialog(None, study, None))

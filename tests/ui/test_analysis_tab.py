@@ -142,6 +142,7 @@ def save_quick_fit(study, dataset=None, **options):
     return save_fit(study, dataset, Analysis(fit(dataset.comparisons, QUICK, **options))).path
 
 
+@pytest.mark.slow
 def test_an_empty_study_says_what_to_do_and_offers_the_example(open_tab, empty_study):
     she = open_tab(empty_study)
     assert "Run a listener to the end" in she.text
@@ -154,6 +155,7 @@ def test_an_empty_study_says_what_to_do_and_offers_the_example(open_tab, empty_s
     assert "Run a listener to the end" in she.text
 
 
+@pytest.mark.slow
 def test_one_button_finds_the_groups_and_she_can_overrule_it(open_tab, study):
     for seed in range(7):
         run_listener(study, LIKED[::-1], seed=seed)
@@ -205,6 +207,7 @@ def test_an_erased_listener_leaves_the_screen(open_tab, study):
     assert she.shown.fit is None and "P1" not in she.shown.dataset.comparisons.listeners
 
 
+@pytest.mark.slow
 def test_unfinished_listeners_come_in_only_when_asked(open_tab, study):
     run_listener(study, stop_after=2, code="early")
     she = open_tab(study)
@@ -216,6 +219,7 @@ def test_unfinished_listeners_come_in_only_when_asked(open_tab, study):
     assert "early" in she.shown.dataset.comparisons.listeners
 
 
+@pytest.mark.slow
 def test_different_sounds_wait_for_her_say(open_tab, study):
     write_short_stimuli(study.folder, seconds=0.2, training=1)
     run_listener(study)
@@ -247,6 +251,7 @@ def test_a_table_reopens_with_its_fit_and_its_exclusions(open_tab, empty_study, 
     assert she.shown.dataset.left_out == {"P1": "late"}
 
 
+@pytest.mark.slow
 def test_a_damaged_fit_is_reported_and_an_earlier_one_shown(open_tab, study):
     save_quick_fit(study, seed=7)
     newest = save_quick_fit(study, seed=8)
@@ -255,6 +260,7 @@ def test_a_damaged_fit_is_reported_and_an_earlier_one_shown(open_tab, study):
     assert f"{newest.name} is damaged" in she.text and she.shown.fit.settings.seed == 7
 
 
+@pytest.mark.slow
 def test_a_failed_fit_shows_its_cause(open_tab, empty_study, tmp_path):
     she = open_tab(empty_study)
     she.tab.state.use(Source(read_source(write_table(tmp_path / "t.csv", two_camps(slips=0.3)))))
@@ -264,6 +270,7 @@ def test_a_failed_fit_shows_its_cause(open_tab, empty_study, tmp_path):
     assert "which no ranking allows" in she.text and she.button("Analyse").isEnabled()
 
 
+@pytest.mark.slow
 def test_a_fit_that_can_be_neither_chosen_nor_saved_is_still_shown(open_tab, study):
     study.fits_folder.touch()
     she = open_tab(study)
@@ -273,6 +280,7 @@ def test_a_fit_that_can_be_neither_chosen_nor_saved_is_still_shown(open_tab, stu
     assert "not saved" in she.text and "could not be chosen" in she.text
 
 
+@pytest.mark.slow
 def test_cancel_stops_the_fit_and_saves_nothing(open_tab, study):
     she = open_tab(study)
     she.start_endless_fit()
@@ -282,6 +290,7 @@ def test_cancel_stops_the_fit_and_saves_nothing(open_tab, study):
     assert she.button("Analyse").isEnabled() and "Cancel" not in she.text
 
 
+@pytest.mark.slow
 def test_closing_the_window_during_a_fit_leaves_nothing_running(ui, qtbot, study, monkeypatch):
     qtbot.addWidget(window := ConsoleWindow())
     window.show()
@@ -322,6 +331,7 @@ def test_a_clicked_stimulus_is_played(open_tab, study, qtbot, jack_server):  # n
     she.workspace.close()
 
 
+@pytest.mark.slow
 def test_the_report_is_one_action(open_tab, study, tmp_path, monkeypatch, message_boxes):
     save_quick_fit(study)
     she, out = open_tab(study), tmp_path / "report.html"
@@ -330,6 +340,7 @@ def test_the_report_is_one_action(open_tab, study, tmp_path, monkeypatch, messag
     assert "--seed=1" in out.read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_published_data_show_the_reference_values(open_tab, empty_study, real_data):
     she = open_tab(empty_study)
     she.open_file("Open a table", real_data / "sounds.csv")

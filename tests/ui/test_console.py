@@ -66,6 +66,7 @@ def codes(study):
     return [listener.code for listener in read_listeners(open_database(study))]
 
 
+@pytest.mark.slow
 def test_a_new_study_is_made_from_the_welcome_screen_behind_a_progress_bar(qtbot, window, tmp_path):
     def name_it(dialog):
         find(dialog, "Inside the folder").setText(str(tmp_path))
@@ -98,6 +99,7 @@ def test_a_new_study_is_made_from_the_welcome_screen_behind_a_progress_bar(qtbot
     qtbot.waitUntil(lambda: "A sound is missing" in visible_text(window), timeout=PATIENCE)
 
 
+@pytest.mark.slow
 def test_every_tab_opens_and_fits_a_small_screen(window, study, open_study):
     open_study(study)
     assert [title for title, tab in window.view.tabs.items() if tab.content] == ["Sessions"]
@@ -129,6 +131,7 @@ def test_a_folder_that_is_no_study_leaves_the_open_one_alone(
     assert window.workspace.study == study
 
 
+@pytest.mark.slow
 def test_a_mistake_made_by_hand_is_shown_with_key_and_line_until_it_is_mended(
     qtbot, window, study, open_study
 ):
@@ -143,6 +146,7 @@ def test_a_mistake_made_by_hand_is_shown_with_key_and_line_until_it_is_mended(
     qtbot.waitUntil(health.isHidden, timeout=PATIENCE)
 
 
+@pytest.mark.slow
 def test_a_damaged_database_is_named_and_restored(window, study, open_study, message_boxes):
     listeners = [run_listener(study, seed=seed) for seed in (1, 2)]
     study_database(study).path.write_bytes(b"not a database" * 100)
@@ -160,6 +164,7 @@ def test_a_damaged_database_is_named_and_restored(window, study, open_study, mes
     assert window.view.health.isHidden()
 
 
+@pytest.mark.slow
 def test_a_damaged_database_without_a_backup_is_no_dead_end(
     window, study, open_study, message_boxes
 ):
@@ -178,6 +183,7 @@ def test_an_interrupted_listener_is_ready_to_resume_on_opening(window, study, op
     assert find(window, "Resume").isEnabled()
 
 
+@pytest.mark.slow
 def test_a_change_that_could_not_be_saved_is_named_before_a_listener_starts(
     window, study, open_study, monkeypatch, message_boxes
 ):
@@ -193,6 +199,7 @@ def test_a_change_that_could_not_be_saved_is_named_before_a_listener_starts(
     assert codes(study) == []
 
 
+@pytest.mark.slow
 def test_the_versions_can_be_reached_by_keyboard(qtbot, window, study, open_study):
     def tab_to_close(dialog):
         qtbot.waitUntil(dialog.isActiveWindow, timeout=PATIENCE)
@@ -215,6 +222,7 @@ def test_back_up_now(window, study, open_study, message_boxes):
     assert str(backup.path) in message_boxes.texts[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sounds", "answer", "listeners"), [(4, [], 2), (5, [], 1), (5, ["Add as a separate set"], 2)]
 )
@@ -232,6 +240,7 @@ def test_merging_a_booth_asks_first_if_its_sounds_differ(
     assert ("different stimuli" in message_boxes.texts[0]) == (sounds == 5)
 
 
+@pytest.mark.slow
 def test_the_file_menu_imports_exports_and_undoes_an_import(
     qtbot, window, study, open_study, tmp_path, monkeypatch, message_boxes
 ):
@@ -278,6 +287,7 @@ def test_a_seated_listener_is_not_stopped_by_accident(
     assert window.close()
 
 
+@pytest.mark.slow
 def test_closing_the_window_stops_every_job(qtbot, window, study, open_study):
     open_study(study)
     job = Job(work.hang, process=True)
@@ -287,6 +297,7 @@ def test_closing_the_window_stops_every_job(qtbot, window, study, open_study):
     assert not running_jobs()
 
 
+@pytest.mark.slow
 def test_the_appearance_is_applied_and_remembered(window):
     action(window, "Dark").trigger()
     assert theme.colours() is theme.DARK and preferences.appearance() == "dark"
@@ -294,6 +305,7 @@ def test_the_appearance_is_applied_and_remembered(window):
     assert theme.colours() is theme.LIGHT
 
 
+@pytest.mark.slow
 def test_about_gives_the_version_and_credits(window, message_boxes):
     action(window, "About Acousmatic").trigger()
     assert __version__ in message_boxes.texts[0] and "Gardner" in message_boxes.texts[0]

@@ -85,6 +85,7 @@ def test_the_tab_owns_to_a_reconstruction_and_draws_the_selected_sound(show, set
     assert find(tab, "Spectrogram (Hz)").image.image.max() == 0
 
 
+@pytest.mark.slow
 def test_the_tab_offers_to_make_sounds_that_lag_behind_the_recipe(show, settle, synthesised):
     before = load_stimuli(synthesised.folder).test[0].sha256()
     edit_synthesis(synthesised.folder, seed=3)
@@ -131,6 +132,7 @@ def test_play_sends_the_selected_sound_to_the_device(qtbot, show, workspace, jac
     workspace.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "channels"), [("Binaural", 2), ("Speaker feeds", 4)])
 def test_a_stimulus_is_exported(show, workspace, pick, message_boxes, tmp_path, kind, channels):
     save_booth(workspace.folder, Booth(rig="quad"))
@@ -172,6 +174,7 @@ def test_the_preview_follows_the_mapping_and_cancel_changes_nothing(show, settle
     assert recipe_path(synthesised.folder).read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_capture_and_a_grain_source_become_the_studys_sounds(
     show, settle, synthesised, pick, tmp_path
 ):
@@ -203,6 +206,7 @@ def test_a_capture_and_a_grain_source_become_the_studys_sounds(
     assert soundfile.info(load_stimuli(synthesised.folder).test[0].clip.path).duration == 0.5
 
 
+@pytest.mark.slow
 def test_the_capture_dialog_asks_for_what_the_file_does_not_say(show, settle, tmp_path):
     rows = markers(lost=[(0.5, 1.0), (2.0, 2.1)])[1][:, 3:]
     np.savetxt(tmp_path / "bare.csv", rows, "%.4f", ",", header="x,y,z", comments="")
@@ -255,6 +259,7 @@ def test_own_files_need_a_declared_format_and_no_faults(
     assert "reconstruction" not in visible_text(show(StimuliTab(synthesised)))
 
 
+@pytest.mark.slow
 def test_a_format_goes_to_the_selected_files_that_it_fits(show, settle, workspace, pick, tmp_path):
     for name, channels in (("a", 1), ("b", 2), ("c", 1)):
         soundfile.write(tmp_path / f"{name}.wav", np.full((9000, channels), 0.1), 48_000)

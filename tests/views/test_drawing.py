@@ -60,6 +60,7 @@ def broken_cells(layout, width):
                 yield lines
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_nothing_is_cut_off_or_overlaps(case, qtbot):
     results = CASES[case]()
@@ -76,6 +77,7 @@ def test_nothing_is_cut_off_or_overlaps(case, qtbot):
                 assert not list(broken_cells(TableLayout(each, width, BODY), width)), each.title
 
 
+@pytest.mark.slow
 def test_the_check_for_clashes_can_fail(two_groups):
     with printed(part(two_groups, "Membership", "Membership")) as drawing:
         drawing.canvas.write("Intruder", 5, 5)
@@ -92,6 +94,7 @@ def pixels(image, size):
     return np.frombuffer(image.constBits(), np.uint8).astype(float)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("view", "title"),
     [

@@ -12,6 +12,8 @@ from acousmatic.results.views.results import Results, ViewOptions
 from analysis import fit, select
 from tests.support.results import notes, part
 
+pytestmark = pytest.mark.slow
+
 MEAN_RANKS = {
     "A": [10.3, 8.9, 9.8, 6.5, 3.3, 6.4, 6.8, 2.6, 3.6, 3.2, 8.2, 8.6],
     "B": [6.8, 4.6, 5.5, 2.9, 3.1, 5.5, 8.1, 10.8, 10.8, 11.2, 4.7, 4.1],

@@ -77,6 +77,7 @@ def test_html_is_self_contained_and_names_stay_text(tmp_path):
         assert "Not converged" in "".join(drawing.itertext())
 
 
+@pytest.mark.slow
 def test_pdf_has_every_view_and_is_marked_on_every_page(tmp_path):
     dataset = replace(simulated_dataset(items=LONG_NAMES, pairs=40), origin="example")
     results = quick_results(dataset, 2, groups=2)
@@ -89,6 +90,7 @@ def test_pdf_has_every_view_and_is_marked_on_every_page(tmp_path):
     assert numbers == set(range(1, 19))
 
 
+@pytest.mark.slow
 def test_the_command_in_the_report_reproduces_it(answers, tmp_path):
     options = ["--covariates", "people.csv", "--choose-groups", "--max-groups", "2", "--top", "S3"]
     options += ["--leave-out", "4=fell asleep", "--alpha-rate", "0.3", "--listener", "5"]
@@ -104,6 +106,7 @@ def test_the_command_in_the_report_reproduces_it(answers, tmp_path):
     assert undated[0] == undated[1]
 
 
+@pytest.mark.slow
 def test_a_comparison_with_other_settings_has_its_own_command(two_groups):
     selection = two_groups.selection
     other = replace(selection, settings=replace(selection.settings, seed=9))
@@ -114,6 +117,7 @@ def test_a_comparison_with_other_settings_has_its_own_command(two_groups):
     assert "--max-groups" not in report
 
 
+@pytest.mark.slow
 def test_the_command_needs_no_screen(answers, tmp_path):
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     bare = {name: value for name, value in os.environ.items() if name not in screens}

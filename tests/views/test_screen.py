@@ -58,6 +58,7 @@ def place_of(drawing, text):
     return next(each.box.center().toPoint() for each in inscriptions if each.text == text)
 
 
+@pytest.mark.slow
 def test_views_are_built_when_seen_and_fit_the_window(screen):
     assert screen.cards("Data")
     assert not screen.views.pages["Groups"].cards
@@ -95,6 +96,7 @@ def test_hovering_gives_the_value(screen, two_groups):
     assert f"Stimulus: S1\nRank: 1\nProbability: {chance:.2f}" in QToolTip.text()
 
 
+@pytest.mark.slow
 def test_every_figure_answers_the_pointer(screen):
     for view in VIEWS:
         for title, card in screen.cards(view).items():
@@ -105,6 +107,7 @@ def test_every_figure_answers_the_pointer(screen):
                 assert any(map(canvas.hit, column)) or title.startswith(("Conv", "Leave")), title
 
 
+@pytest.mark.slow
 def test_clicking_a_stimulus_plays_it_only_if_it_has_a_sound(screen):
     played = []
     screen.views.stimulus_clicked.connect(played.append)
@@ -156,6 +159,7 @@ def test_choices_change_the_views(screen):
     assert "The ranking of listener 7" in screen.cards("One listener")
 
 
+@pytest.mark.slow
 def test_figures_follow_the_window_and_the_theme(screen):
     wide = screen.cards("Membership")["Membership"].content.width()
     screen.views.resize(900, 600)
@@ -169,6 +173,7 @@ def test_figures_follow_the_window_and_the_theme(screen):
         apply_theme("light")
 
 
+@pytest.mark.slow
 def test_exporting_adds_the_suffix(screen, tmp_path):
     screen.cards("Membership")
     for action in find(screen.views, "Export Membership").menu().actions():
@@ -177,6 +182,7 @@ def test_exporting_adds_the_suffix(screen, tmp_path):
     assert sorted(path.suffix for path in tmp_path.iterdir()) == [".csv", ".pdf", ".png", ".svg"]
 
 
+@pytest.mark.slow
 def test_the_report_is_written_by_a_child_process(screen, tmp_path, message_boxes):
     screen.cards("Top k")
     find(screen.views, "Places (k)").setValue(3)
