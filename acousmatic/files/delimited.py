@@ -30,7 +30,7 @@ def read_delimited(
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
         sample = text.lstrip("\n")[:_SAMPLE_CHARACTERS].split("\n")[:200]
-        delimiter = max(_DELIMITERS, key=lambda each: _fit(sample, each, known))
+        delimiter = max(_DELIMITERS, key=lambda each: _delimiter_score(sample, each, known))
     if text.count(delimiter) > MAX_CELLS:
         raise too_large(name)
     grid = Grid(name, notes=[note] if note else [], delimiter=delimiter)
@@ -46,7 +46,9 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _fit(sample: list[str], delimiter: str, known: Collection[str]) -> tuple[int, bool, float]:
+def _delimiter_score(
+    sample: list[str], delimiter: str, known: Collection[str]
+) -> tuple[int, bool, float]:
     """How well a delimiter explains the first lines: headings found, then evenness of rows."""
     rows = [row for row in _split(sample, delimiter) if any(row)]
     split = [row for row in rows if len(row) > 1]

@@ -47,7 +47,7 @@ def read_sheet(
             _check_archive(archive, name)
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
             book = openpyxl.load_workbook(
-                _quicker(archive), read_only=True, data_only=True, keep_links=False
+                _repacked_for_speed(archive), read_only=True, data_only=True, keep_links=False
             )
             with closing(book):
                 chosen, others = _choose(book, name, sheet, score)
@@ -86,7 +86,7 @@ def _check_archive(archive: zipfile.ZipFile, name: str) -> None:
         raise UserError(f"{name} is not an Excel workbook. Save the table as .xlsx or CSV.")
 
 
-def _quicker(archive: zipfile.ZipFile) -> io.BytesIO:
+def _repacked_for_speed(archive: zipfile.ZipFile) -> io.BytesIO:
     """The same workbook, in a form that openpyxl reads in half the time.
 
     It is slow over text that a script wrote inline, and quick over text as a formula's result.

@@ -93,16 +93,16 @@ class GrainSynthesiser:
         self._levels = level[audible]
         self._seed = seed
 
-    def render(self, score: ControlCurves) -> Samples:
-        """Samples (frames, 16), or (frames, 1) for a mono score, at no particular level."""
-        path = score.path
+    def render(self, curves: ControlCurves) -> Samples:
+        """Samples (frames, 16), or (frames, 1) if mono, at no particular level."""
+        path = curves.path
         frames = round(path.seconds * SAMPLE_RATE)
         count = int(path.seconds * GRAINS_PER_SECOND) + 1
         jitter, choice = np.random.default_rng(self._seed).random((count, 2)).T
         times = (np.arange(count) + jitter - 0.5) / GRAINS_PER_SECOND
-        ratios = 2 ** (np.interp(times, path.times, score.semitones) / 12)
-        durations = np.interp(times, path.times, score.grain_seconds)
-        gains = harmonics(0 if score.mono else ORDER, path.at(times))
+        ratios = 2 ** (np.interp(times, path.times, curves.semitones) / 12)
+        durations = np.interp(times, path.times, curves.grain_seconds)
+        gains = harmonics(0 if curves.mono else ORDER, path.at(times))
 
         field = np.zeros((gains.shape[1], frames), dtype=np.float32)
         for time, ratio, duration, pick, gain in zip(
@@ -115,7 +115,7 @@ class GrainSynthesiser:
             grain = window * self._read(self._places[pick] + ratio * _OVERSAMPLING * offsets)
             weights = (gain / self._levels[pick]).astype(np.float32)
             field[:, first:last] += np.outer(weights, grain.astype(np.float32))
-        field *= _envelope(field[0].astype(np.float64), score).astype(np.float32)
+        field *= _envelope(field[0].astype(np.float64), curves).astype(np.float32)
         return field.T
 
     def _read(self, positions: Floats) -> Floats:
@@ -129,10 +129,10 @@ class GrainSynthesiser:
         return samples
 
 
-def _envelope(pressure: Floats, score: ControlCurves) -> Floats:
-    """Take out the chance swells of overlapping grains, so that volume follows the score alone."""
+def _envelope(pressure: Floats, curves: ControlCurves) -> Floats:
+    """Take out the chance swells of overlapping grains, so that volume follows its curve alone."""
     times = np.arange(len(pressure)) / SAMPLE_RATE
-    volume = 10 ** (np.interp(times, score.path.times, score.volume_db) / 20)
+    volume = 10 ** (np.interp(times, curves.path.times, curves.volume_db) / 20)
     volume *= _fades(len(pressure), FADE_SECONDS)
     level = _level(pressure)
     envelope: Floats = volume / np.maximum(level, 0.1 * np.median(level))

@@ -83,7 +83,7 @@ class ControlCurves:
     mono: bool
 
 
-def write_score(motion: Motion, mapping: Mapping, treatment: Treatment) -> ControlCurves:
+def map_motion(motion: Motion, mapping: Mapping, treatment: Treatment) -> ControlCurves:
     """Map speed to pitch, speed and proximity to volume, and acceleration to grain duration.
 
     Speed counts against the motion's own top speed, so a slowed or flattened motion still covers

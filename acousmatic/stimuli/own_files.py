@@ -76,7 +76,9 @@ def describe_file(info: ClipInfo) -> str:
     return f"{info.seconds:.2f} s, {describe_channels(info)}, {info.rate / 1000:g} kHz"
 
 
-def examine(paths: list[Path], progress: Progress) -> dict[Path, tuple[ClipCheck, ClipInfo | None]]:
+def check_files(
+    paths: list[Path], progress: Progress
+) -> dict[Path, tuple[ClipCheck, ClipInfo | None]]:
     found = {}
     for done, path in enumerate(paths):
         progress(done / len(paths), f"Checking {path.name}")
@@ -86,7 +88,7 @@ def examine(paths: list[Path], progress: Progress) -> dict[Path, tuple[ClipCheck
     return found
 
 
-def as_sound_files(pending_files: list[PendingFile]) -> tuple[list[ChosenFile], list[ChosenFile]]:
+def as_chosen_files(pending_files: list[PendingFile]) -> tuple[list[ChosenFile], list[ChosenFile]]:
     """The test and training sounds, or the first thing that stands in their way."""
     test: list[ChosenFile] = []
     training: list[ChosenFile] = []
@@ -152,7 +154,7 @@ def _place_for(original: Path, folder: Path) -> Path:
     )
 
 
-def measure(files: OwnFiles, folder: Path, progress: Progress) -> list[ManifestEntry]:
+def check_and_set_gains(files: OwnFiles, folder: Path, progress: Progress) -> list[ManifestEntry]:
     """Check every file, naming all that cannot be used, and find each one's gain."""
     clips = [Clip(folder / sound.file, sound.format) for sound in files.sounds]
     problems: list[str] = []

@@ -16,8 +16,8 @@ from acousmatic.stimuli.manifest import load_manifest
 from acousmatic.stimuli.recipe import Synthesis, SynthesisedSound, stimuli_folder
 from acousmatic.stimuli.synthesis import (
     Inputs,
+    curves_for,
     format_of,
-    score_for,
     study_motion,
     synthesiser_for,
     write_master,
@@ -36,10 +36,8 @@ class Preview:
     spectrogram: Floats
     highest_hz: float
     warnings: tuple[str, ...]
-    score: ControlCurves | None = None
-    untreated: ControlCurves | None = (
-        None  # the same motion with nothing taken away, if that differs
-    )
+    curves: ControlCurves | None = None
+    untreated: ControlCurves | None = None  # the same motion with nothing taken away, if different
 
 
 def preview_stimulus(study: Path, name: str, clip: Clip, progress: Progress) -> Preview:
@@ -50,32 +48,32 @@ def preview_stimulus(study: Path, name: str, clip: Clip, progress: Progress) -> 
     synthesis = manifest.recipe.synthesis
     [sound] = [each for each in synthesis.sounds if each.name == name]
     try:
-        score, untreated = _scores(sound, synthesis, Inputs.of(synthesis, stimuli_folder(study)))
+        curves, untreated = _curves(sound, synthesis, Inputs.of(synthesis, stimuli_folder(study)))
     except UserError as error:
         return replace(preview, warnings=(f"The path cannot be shown. {error}",))
-    return replace(preview, score=score, untreated=untreated)
+    return replace(preview, curves=curves, untreated=untreated)
 
 
 def preview_synthesis(
     sound: SynthesisedSound, synthesis: Synthesis, inputs: Inputs, path: Path, progress: Progress
 ) -> tuple[Clip, Preview]:
     """Synthesise one sound into `path`, leaving the study as it is."""
-    score, untreated = _scores(sound, synthesis, inputs)
+    curves, untreated = _curves(sound, synthesis, inputs)
     progress(None, f"Making {sound.name}")
-    samples = synthesiser_for(synthesis, inputs).render(score)
+    samples = synthesiser_for(synthesis, inputs).render(curves)
     progress(None, f"Saving {sound.name}")
     clip = Clip(path, format_of(sound))
     write_master(path, samples, clip.format, REFERENCE_LUFS)
-    return clip, replace(_preview_clip(clip, progress), score=score, untreated=untreated)
+    return clip, replace(_preview_clip(clip, progress), curves=curves, untreated=untreated)
 
 
-def _scores(
+def _curves(
     sound: SynthesisedSound, synthesis: Synthesis, inputs: Inputs
 ) -> tuple[ControlCurves, ControlCurves | None]:
     motion = study_motion(synthesis, inputs)
     plain = SynthesisedSound(name=sound.name, gesture=sound.gesture)
-    untreated = None if plain == sound else score_for(plain, synthesis, motion)
-    return score_for(sound, synthesis, motion), untreated
+    untreated = None if plain == sound else curves_for(plain, synthesis, motion)
+    return curves_for(sound, synthesis, motion), untreated
 
 
 def _preview_clip(clip: Clip, progress: Progress) -> Preview:

@@ -130,7 +130,7 @@ class Recipe(TomlModel):
 
 
 @contextmanager
-def in_plain_words() -> Iterator[None]:
+def invalid_as_user_error() -> Iterator[None]:
     """For parts of a recipe that come from a dialog, where there is no key or line to name."""
     try:
         yield

@@ -26,13 +26,13 @@ from acousmatic.stimuli.manifest import (
     manifest_path,
     save_manifest,
 )
-from acousmatic.stimuli.own_files import OWN_FOLDER, ChosenFile, copied_in, measure
+from acousmatic.stimuli.own_files import OWN_FOLDER, ChosenFile, check_and_set_gains, copied_in
 from acousmatic.stimuli.recipe import (
     OwnFile,
     OwnFiles,
     Recipe,
     Synthesis,
-    in_plain_words,
+    invalid_as_user_error,
     load_recipe,
     recipe_path,
     stimuli_folder,
@@ -111,7 +111,7 @@ def render_stimuli(
 ) -> None:
     """Bring the sounds up to date with recipe.toml. A failure or cancel changes nothing."""
     write_default_recipe(study)
-    _install(study, load_recipe(study), progress or _unwatched, heard)
+    _install(study, load_recipe(study), progress or _no_progress, heard)
 
 
 def use_own_files(
@@ -124,9 +124,9 @@ def use_own_files(
 ) -> None:
     """Make copies of these files the study's sounds. The originals are only read."""
     write_default_recipe(study)
-    sounds, report = [*test, *training], progress or _unwatched
+    sounds, report = [*test, *training], progress or _no_progress
     with copied_in(study, [sound.path for sound in sounds], report) as files:
-        with in_plain_words():
+        with invalid_as_user_error():
             listed = tuple(
                 OwnFile(name=sound.name, file=file, format=sound.format)
                 for sound, file in zip(sounds, files, strict=True)
@@ -148,7 +148,7 @@ def use_synthesis(
     heard: Container[str] | None = None,
 ) -> None:
     """Synthesise the study's sounds, from copies of `inputs` and not the files it named before."""
-    report = progress or _unwatched
+    report = progress or _no_progress
     with copied_in(study, [path for path in inputs if path], report) as files:
         copies = iter(files)
         named = {key: next(copies) if path else "" for key, path in inputs._asdict().items()}
@@ -161,18 +161,16 @@ def find_by_hash(study: Path, sha256: str) -> Path | None:
     if not re.fullmatch(r"[0-9a-f]{64}", sha256):
         return None
     folder, manifest = stimuli_folder(study), load_manifest(study)
-    candidates = [
+    places = [
         folder / PREVIOUS_FOLDER / f"{sha256}.wav",
         *(folder / entry.file for entry in (manifest.entries if manifest else ())),
         *sorted((folder / OWN_FOLDER).glob("*")),
     ]
-    return next(
-        (path for path in candidates if path.is_file() and file_sha256(path) == sha256), None
-    )
+    return next((path for path in places if path.is_file() and file_sha256(path) == sha256), None)
 
 
-def _unwatched(fraction: float | None, sentence: str) -> None:
-    """The progress of work that nobody is watching."""
+def _no_progress(fraction: float | None, sentence: str) -> None:
+    pass
 
 
 def _install(
@@ -191,7 +189,7 @@ def _install(
         before, old = load_recipe(study), load_manifest(study)
         stamps = input_stamps(study, recipe)
         if recipe.own_files:
-            entries = measure(recipe.own_files, folder, progress)
+            entries = check_and_set_gains(recipe.own_files, folder, progress)
         else:
             inputs = Inputs.of(recipe.synthesis, folder)
             entries = synthesise(recipe.synthesis, inputs, staging, progress)

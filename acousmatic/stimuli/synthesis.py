@@ -19,7 +19,7 @@ from acousmatic.sonify.grains import (
     built_in_source,
     read_source,
 )
-from acousmatic.sonify.mapping import ControlCurves, write_score
+from acousmatic.sonify.mapping import ControlCurves, map_motion
 from acousmatic.sonify.motion import Motion
 from acousmatic.stimuli.manifest import ManifestEntry, file_sha256
 from acousmatic.stimuli.recipe import Synthesis, SynthesisedSound
@@ -46,10 +46,10 @@ def study_motion(synthesis: Synthesis, inputs: Inputs) -> Motion:
     )
 
 
-def score_for(sound: SynthesisedSound, synthesis: Synthesis, motion: Motion) -> ControlCurves:
+def curves_for(sound: SynthesisedSound, synthesis: Synthesis, motion: Motion) -> ControlCurves:
     if sound.gesture:
         motion = model_gesture(sound.gesture, synthesis.seed)
-    return write_score(motion, synthesis.mapping, sound)
+    return map_motion(motion, synthesis.mapping, sound)
 
 
 def synthesiser_for(synthesis: Synthesis, inputs: Inputs) -> GrainSynthesiser:
@@ -87,7 +87,7 @@ def synthesise(
         written = []
         for done, sound in enumerate(sounds):
             progress(done / len(sounds), f"Making {sound.name} ({done + 1} of {len(sounds)})")
-            samples = synthesiser.render(score_for(sound, synthesis, motion))
+            samples = synthesiser.render(curves_for(sound, synthesis, motion))
             written.append(write_master(out / sound.file, samples, format_of(sound), lufs))
         return min(written)
 

@@ -6,7 +6,7 @@ from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_trials
 from acousmatic.tables.answers import read_answers
 from acousmatic.ui.exchange import dialogs
-from acousmatic.ui.exchange.settings import LAYOUTS
+from acousmatic.ui.exchange.settings import TABLE_KINDS
 from acousmatic.ui.exchange.table_dialog import TableDialog
 from acousmatic.ui.widgets import TextTable
 from acousmatic.ui.workspace import LISTENER_SEATED
@@ -49,7 +49,7 @@ class User:
 def preview(ui, qtbot, tmp_path):
     def show(content):
         path = saved(tmp_path, content)
-        dialog = TableDialog(None, path, list(LAYOUTS), lambda table, _: table, into_study=True)
+        dialog = TableDialog(None, path, list(TABLE_KINDS), lambda table, _: table, into_study=True)
         qtbot.addWidget(dialog)
         dialog.show()
         return User(qtbot, dialog)

@@ -8,7 +8,7 @@ import pytest
 from acousmatic.errors import UserError
 from acousmatic.sonify.capture.excerpt import Excerpt, cut_motion, longest_clean_span, write_motion
 from acousmatic.sonify.capture.reader import MAX_CAPTURE_BYTES, read_capture, read_motion
-from acousmatic.sonify.mapping import Treatment, write_score
+from acousmatic.sonify.mapping import Treatment, map_motion
 from acousmatic.sonify.motion import Motion
 from acousmatic.stimuli.recipe import default_recipe
 from tests.support import motion_files
@@ -207,7 +207,7 @@ def damage(data, rng):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", WRITERS)
-def test_damaged_files_give_a_finite_score_or_a_clear_error(read, kind):
+def test_damaged_files_give_finite_curves_or_a_clear_error(read, kind):
     clean, rng = WRITERS[kind](*markers(0.7, lost=[(0.2, 0.3)])), np.random.default_rng(6)
     mapping, outcomes = default_recipe().synthesis.mapping, set()
     for _ in range(40):
@@ -215,12 +215,17 @@ def test_damaged_files_give_a_finite_score_or_a_clear_error(read, kind):
             capture = read(damage(clean, rng))
             track = capture.track(capture.markers[-1], capture.rate or 100)
             motion = cut_motion(track, Excerpt(*longest_clean_span(track), capture.units or "mm"))
-            score = write_score(motion, mapping, Treatment(flatten=0.5))
+            curves = map_motion(motion, mapping, Treatment(flatten=0.5))
         except UserError as error:
             outcomes.add("error")
             assert str(error)
         else:
             outcomes.add("result")
-            curves = (score.path.positions, score.semitones, score.volume_db, score.grain_seconds)
-            assert all(np.isfinite(curve).all() for curve in curves)
+            arrays = (
+                curves.path.positions,
+                curves.semitones,
+                curves.volume_db,
+                curves.grain_seconds,
+            )
+            assert all(np.isfinite(curve).all() for curve in arrays)
     assert outcomes == {"error", "result"}

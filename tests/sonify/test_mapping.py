@@ -1,11 +1,11 @@
-"""From motion to score to sound, on motions simple enough to know the answer."""
+"""From motion to control curves to sound, on motions simple enough to know the answer."""
 
 import numpy as np
 import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.sonify.grains import GrainSynthesiser, built_in_source
-from acousmatic.sonify.mapping import Treatment, write_score
+from acousmatic.sonify.mapping import Treatment, map_motion
 from acousmatic.sonify.motion import Motion, flatten, main_turns
 from acousmatic.stimuli.recipe import default_recipe
 from tests.support import hearing
@@ -20,9 +20,9 @@ def leftward(y):
 
 
 def sonify(motion, treatment=None, source=None, **mapping):
-    score = write_score(motion, MAPPING.model_copy(update=mapping), treatment or Treatment())
+    curves = map_motion(motion, MAPPING.model_copy(update=mapping), treatment or Treatment())
     source = built_in_source(1) if source is None else source
-    return GrainSynthesiser(source, score.semitones.max(), 1).render(score)
+    return GrainSynthesiser(source, curves.semitones.max(), 1).render(curves)
 
 
 def test_a_faster_motion_is_higher_and_louder_by_the_mapped_ranges():
@@ -42,9 +42,9 @@ def test_a_steady_pass_is_loudest_where_it_is_nearest_and_goes_from_right_to_lef
 
 
 def test_grains_are_shortest_where_the_motion_turns():
-    score = write_score(leftward(-np.hypot(TIMES - 1, 0.05)), MAPPING, Treatment())
-    assert score.grain_seconds.argmin() == 200
-    assert score.grain_seconds[[200, 40]] == pytest.approx([0.025, 0.09], abs=0.001)
+    curves = map_motion(leftward(-np.hypot(TIMES - 1, 0.05)), MAPPING, Treatment())
+    assert curves.grain_seconds.argmin() == 200
+    assert curves.grain_seconds[[200, 40]] == pytest.approx([0.025, 0.09], abs=0.001)
 
 
 def test_shorter_grains_blur_a_tone_more():
@@ -81,4 +81,4 @@ def test_flattening_keeps_the_main_turns_and_drops_the_ripple():
 
 def test_a_marker_that_does_not_move_is_refused():
     with pytest.raises(UserError, match="hardly moves"):
-        write_score(leftward(0 * TIMES), MAPPING, Treatment())
+        map_motion(leftward(0 * TIMES), MAPPING, Treatment())

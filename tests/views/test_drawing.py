@@ -40,8 +40,8 @@ CASES = {
 
 
 def clashes(drawing):
-    inscriptions = drawing.canvas.lettering.inscriptions
-    boxes = [(each.text, each.box.adjusted(0.3, 1.6, -0.3, -1.6)) for each in inscriptions]
+    texts = drawing.canvas.text_item.texts
+    boxes = [(each.text, each.box.adjusted(0.3, 1.6, -0.3, -1.6)) for each in texts]
     for text, box in boxes:
         if not QRectF(drawing.rect()).contains(box) or "…" in text:
             yield f"{text!r} is cut off"

@@ -54,8 +54,8 @@ def save_as(path):
 
 
 def place_of(drawing, text):
-    inscriptions = drawing.canvas.lettering.inscriptions
-    return next(each.box.center().toPoint() for each in inscriptions if each.text == text)
+    texts = drawing.canvas.text_item.texts
+    return next(each.box.center().toPoint() for each in texts if each.text == text)
 
 
 @pytest.mark.slow

@@ -22,7 +22,7 @@ class EditedFile(QObject):
     """Each save starts from what is on disk, so edits made by hand meanwhile are kept.
 
     A change that cannot be saved stays in `unsaved`. The reason is in `objections` if the value
-    is at fault, and in `trouble` if the file is.
+    is at fault, and in `error` if the file is.
     """
 
     changed = Signal()
@@ -32,7 +32,7 @@ class EditedFile(QObject):
         super().__init__(parent)
         self.path = path
         self.content: Any = None  # the model as last read without a mistake
-        self.trouble = ""
+        self.error = ""
         self.unsaved: dict[KeyPath, Any] = {}
         self.objections: dict[KeyPath, str] = {}
         self._model = model
@@ -60,9 +60,9 @@ class EditedFile(QObject):
                 save_toml(self.path, edited, since=self.content)
                 self.content, wrote = edited, True
             self.unsaved = {keys: self.unsaved[keys] for keys in self.objections}
-            self.trouble = ""
+            self.error = ""
         except UserError as error:
-            self.trouble = str(error)
+            self.error = str(error)
         self.changed.emit()
         if wrote:
             self.saved.emit()
@@ -70,8 +70,8 @@ class EditedFile(QObject):
     def restructure(self, change: Callable[[tomlkit.TOMLDocument], object]) -> None:
         """Add or remove tables, keeping the comments on the others. Refuses an invalid result."""
         self.synchronise()
-        if self.trouble:
-            raise UserError(self.trouble)
+        if self.error:
+            raise UserError(self.error)
         document = tomlkit.parse(read_text(self.path))
         change(document)
         parse_toml(document.as_string(), self._model, self.path.name)

@@ -1,4 +1,4 @@
-"""A page of controls, each tied to one key of a document."""
+"""A page of controls, each tied to one key of an edited file."""
 
 import math
 from collections.abc import Callable
@@ -58,9 +58,9 @@ class TextBox(QPlainTextEdit):
 class FormPage(QWidget):
     """Build it from the top down: `section`, then that section's fields."""
 
-    def __init__(self, document: EditedFile, title: str, introduction: str) -> None:
+    def __init__(self, file: EditedFile, title: str, introduction: str) -> None:
         super().__init__()
-        self.document = document
+        self.file = file
         self._refreshers: list[Callable[[], None]] = []
         self._form = QFormLayout()
         self.setMaximumWidth(_PAGE_WIDTH)
@@ -107,8 +107,8 @@ class FormPage(QWidget):
         control.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.FocusOut and self.document.unsaved:
-            self.document.synchronise()
+        if event.type() == QEvent.Type.FocusOut and self.file.unsaved:
+            self.file.synchronise()
         # Changes are saved at once, so scrolling past a number must not alter it.
         if event.type() == QEvent.Type.Wheel:
             event.ignore()
@@ -169,14 +169,14 @@ class FormPage(QWidget):
 
         def refresh() -> None:
             with QSignalBlocker(control):
-                show(self.document.value(keys))
-            objection.setText(self.document.objections.get(keys, ""))
-            objection.setVisible(keys in self.document.objections)
+                show(self.file.value(keys))
+            objection.setText(self.file.objections.get(keys, ""))
+            objection.setVisible(keys in self.file.objections)
 
         self.add_row(name, control, advice, objection, *below)
         self._refreshers.append(refresh)
         refresh()
-        edited.connect(lambda *_: self.document.edit(keys, read()))
+        edited.connect(lambda *_: self.file.edit(keys, read()))
 
 
 def _setter(box: QSpinBox | QDoubleSpinBox) -> Callable[[Any], None]:

@@ -20,8 +20,8 @@ _ASKED = ("questionnaires",)
 
 
 class ProcedurePage(FormPage):
-    def __init__(self, document: EditedFile, study: Study) -> None:
-        super().__init__(document, "Procedure", "What every listener goes through.")
+    def __init__(self, file: EditedFile, study: Study) -> None:
+        super().__init__(file, "Procedure", "What every listener goes through.")
         self._study = study
 
         self.section("Pairs")
@@ -59,7 +59,7 @@ class ProcedurePage(FormPage):
     def refresh(self) -> None:
         super().refresh()
         self._coverage.setText(self._describe_coverage())
-        asked = list(self.document.value(_ASKED))
+        asked = list(self.file.value(_ASKED))
         available = self._study.questionnaire_names()
         shown = [item.text() for item in self._items()]
         # Unticking one must not move it from under the pointer.
@@ -81,7 +81,7 @@ class ProcedurePage(FormPage):
             count = len(load_stimuli(self._study.folder).test)
         except UserError:
             return "The study has no sounds yet. They are made or chosen in the Stimuli tab."
-        heard, possible = self.document.content.trial_count(count), math.comb(count, 2)
+        heard, possible = self.file.content.trial_count(count), math.comb(count, 2)
         share = "all" if heard == possible else f"{heard} of them"
         return f"The {count} sounds make {possible} pairs, and each listener hears {share}."
 
@@ -92,7 +92,7 @@ class ProcedurePage(FormPage):
         return [item.text() for item in self._items() if item.checkState() == Qt.CheckState.Checked]
 
     def _save_questionnaires(self) -> None:
-        self.document.edit(_ASKED, self._ticked())
+        self.file.edit(_ASKED, self._ticked())
 
     def _ask_earlier(self) -> None:
         index = self._questionnaires.currentRow()

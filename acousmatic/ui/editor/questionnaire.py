@@ -17,7 +17,7 @@ from acousmatic.ui.widgets import Notice, button, disable_because, label, row
 _KINDS = {"choice": "One of several answers", "number": "A whole number", "text": "Free text"}
 
 
-def outline(questionnaire: Questionnaire) -> object:
+def page_structure(questionnaire: Questionnaire) -> object:
     """What a page is built from. When this changes, the page must be built again."""
     return questionnaire.note, [
         (question.code, question.kind, [option.code for option in question.options])
@@ -26,11 +26,11 @@ def outline(questionnaire: Questionnaire) -> object:
 
 
 class QuestionnairePage(FormPage):
-    def __init__(self, document: EditedFile) -> None:
-        questionnaire: Questionnaire = document.content
+    def __init__(self, file: EditedFile) -> None:
+        questionnaire: Questionnaire = file.content
         super().__init__(
-            document,
-            f"Questionnaire: {document.path.stem}",
+            file,
+            f"Questionnaire: {file.path.stem}",
             "Answers are stored and scored by their codes, so rewording changes no score.",
         )
         self.column.addWidget(Notice(questionnaire.note))
@@ -52,7 +52,7 @@ class QuestionnairePage(FormPage):
         for control in (*boxes, optional):
             control.setAccessibleName(f"{control.accessibleName()} of question {number}")
         remove = button(f"Remove question {number}…", partial(self._remove_question, index))
-        if len(self.document.content.questions) == 1:
+        if len(self.file.content.questions) == 1:
             disable_because(remove, "To ask nothing, untick the questionnaire under Procedure.")
         holder = QWidget()
         holder.setLayout(line := row(None, remove))
@@ -60,22 +60,22 @@ class QuestionnairePage(FormPage):
         self.add_row("", holder)
 
     def _add_question(self) -> None:
-        taken = {question.code for question in self.document.content.questions}
+        taken = {question.code for question in self.file.content.questions}
         code = next(code for n in count(len(taken) + 1) if (code := f"question_{n}") not in taken)
         if question := ask_new_question(self, code):
-            self._restructure(lambda file: file["questions"].append(_as_table(question)))
+            self._restructure(lambda toml: toml["questions"].append(_as_table(question)))
 
     def _remove_question(self, index: int) -> None:
-        questionnaire: Questionnaire = self.document.content
+        questionnaire: Questionnaire = self.file.content
         text = f"Remove “{questionnaire.questions[index].text}”? Answers already given are kept."
         if scoring := questionnaire.scoring:
             text += f" Later {scoring.name} scores may not be comparable with earlier ones."
         if confirm(self, "Remove a question", text, "Remove"):
-            self._restructure(lambda file: file["questions"].pop(index))
+            self._restructure(lambda toml: toml["questions"].pop(index))
 
     def _restructure(self, change: Any) -> None:
         try:
-            self.document.restructure(change)
+            self.file.restructure(change)
         except UserError as error:
             show_error(self, "The questionnaire was not changed", str(error))
 

@@ -34,7 +34,7 @@ from acousmatic.ui.editor.questionnaire import (
     QuestionnairePage,
     ask_new_question,
     new_questionnaire_text,
-    outline,
+    page_structure,
 )
 from acousmatic.ui.editor.wording import listener_pages, wording_page
 from acousmatic.ui.widgets import EmptyState, Notice, button, label, scrolling
@@ -44,6 +44,8 @@ _SAVING = (
     "Changes are saved as you make them and apply from the next new listener. "
     "Listeners who have begun keep the version they began with."
 )
+_SETTINGS, _WORDING, _QUESTIONS = "Settings", "Wording", "Questions"
+_PROCEDURE = "Procedure"
 _PLACE = Qt.ItemDataRole.UserRole
 
 
@@ -57,7 +59,7 @@ class StudyTab(QWidget):
         self._contents.setFixedWidth(210)
         self._contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._contents.setStyleSheet("QListWidget::item { padding: 2px 6px; }")
-        self._trouble = Notice(
+        self._file_error = Notice(
             "",
             "error",
             button("Open the file", lambda: open_file(self, self._current()[2].path)),
@@ -72,7 +74,7 @@ class StudyTab(QWidget):
         left.addWidget(self._contents)
         left.addWidget(button("New questionnaire…", self._new_questionnaire))
         right = QVBoxLayout()
-        right.addWidget(self._trouble)
+        right.addWidget(self._file_error)
         right.addWidget(self._area, 1)
         right.addWidget(self._not_saved)
         right.addWidget(label(_SAVING, "muted"))
@@ -90,28 +92,28 @@ class StudyTab(QWidget):
         workspace.stimuli_changed.connect(self._show_page)
 
     def shutdown(self) -> None:
-        for document in self._documents():
-            if document.unsaved:
-                document.synchronise()
+        for file in self._files():
+            if file.unsaved:
+                file.synchronise()
 
     def hideEvent(self, event: QHideEvent) -> None:
         """A listener started from another tab must get what was typed a moment ago."""
         self.shutdown()
         super().hideEvent(event)
 
-    def _documents(self) -> list[EditedFile]:
+    def _files(self) -> list[EditedFile]:
         return [self._protocol, *self._questionnaires.values()]
 
-    def _watch(self, document: EditedFile) -> EditedFile:
-        document.changed.connect(self._show_page)
-        document.saved.connect(self._workspace.protocol_changed)
-        return document
+    def _watch(self, file: EditedFile) -> EditedFile:
+        file.changed.connect(self._show_page)
+        file.saved.connect(self._workspace.protocol_changed)
+        return file
 
     def _reload(self) -> None:
         if self._workspace.study.questionnaire_names() != list(self._questionnaires):
             self._list_contents()
-        for document in self._documents():
-            document.synchronise()
+        for file in self._files():
+            file.synchronise()
 
     def _list_contents(self, select: list[str] | None = None) -> None:
         study = self._workspace.study
@@ -123,9 +125,9 @@ class StudyTab(QWidget):
             for name in study.questionnaire_names()
         }
         sections = {
-            "Settings": ["Procedure"],
-            "Wording": listener_pages(),
-            "Questions": list(self._questionnaires),
+            _SETTINGS: [_PROCEDURE],
+            _WORDING: listener_pages(),
+            _QUESTIONS: list(self._questionnaires),
         }
         bold = self._contents.font()
         bold.setBold(True)
@@ -143,57 +145,55 @@ class StudyTab(QWidget):
 
     def _current(self) -> tuple[str, str, EditedFile]:
         section, name = self._contents.currentItem().data(_PLACE)
-        document = self._questionnaires[name] if section == "Questions" else self._protocol
-        return section, name, document
+        file = self._questionnaires[name] if section == _QUESTIONS else self._protocol
+        return section, name, file
 
     def _recover(self) -> None:
         _offer_recovery(self, self._workspace.study, self._current()[2])
         self._workspace.protocol_changed.emit()
 
     def _show_page(self) -> None:
-        section, name, document = self._current()
-        self._trouble.say(
-            document.trouble and f"Changes here cannot be saved. {document.trouble}", "error"
-        )
+        section, name, file = self._current()
+        self._file_error.say(file.error and f"Changes here cannot be saved. {file.error}", "error")
         self._workspace.unsaved_pages = self._pages_with_objections()
         elsewhere = ", ".join(sorted(self._workspace.unsaved_pages - {name}))
         self._not_saved.say(elsewhere and f"A change is not saved yet. See {elsewhere}.", "warning")
-        shape: object = document.content is None
-        if section == "Questions" and document.content is not None:
-            shape = outline(document.content)
+        shape: object = file.content is None
+        if section == _QUESTIONS and file.content is not None:
+            shape = page_structure(file.content)
         if self._built_from != (section, name, shape):
             self._built_from = (section, name, shape)
-            self._replace_page(self._build_page(section, name, document))
+            self._replace_page(self._build_page(section, name, file))
         elif isinstance(page := self._area.widget(), FormPage):
             page.refresh()
 
     def _pages_with_objections(self) -> set[str]:
         return {name for name, each in self._questionnaires.items() if each.objections} | {
-            str(Words.model_fields[str(keys[1])].description) if keys[0] == "words" else "Procedure"
+            str(Words.model_fields[str(keys[1])].description) if keys[0] == "words" else _PROCEDURE
             for keys in self._protocol.objections
         }
 
-    def _build_page(self, section: str, name: str, document: EditedFile) -> QWidget:
-        if document.content is None:
+    def _build_page(self, section: str, name: str, file: EditedFile) -> QWidget:
+        if file.content is None:
             return EmptyState(
-                f"{document.path.name} cannot be read",
+                f"{file.path.name} cannot be read",
                 "Open the file, mend the mistake and save it, or restore an earlier version.",
             )
-        if section == "Questions":
-            return QuestionnairePage(document)
-        if section == "Wording":
-            return wording_page(document, name)
-        return ProcedurePage(document, self._workspace.study)
+        if section == _QUESTIONS:
+            return QuestionnairePage(file)
+        if section == _WORDING:
+            return wording_page(file, name)
+        return ProcedurePage(file, self._workspace.study)
 
     def _replace_page(self, page: QWidget) -> None:
         old = self._area.takeWidget()
-        same_document = getattr(old, "document", None) is getattr(page, "document", None)
+        same_file = getattr(old, "file", None) is getattr(page, "file", None)
         position = self._area.verticalScrollBar().value()
         # One of the old page's own buttons may have led here, so it cannot be deleted at once.
         old.setParent(self)
         old.deleteLater()
         self._area.setWidget(page)
-        if same_document and isinstance(page, QuestionnairePage):
+        if same_file and isinstance(page, QuestionnairePage):
             self._area.verticalScrollBar().setValue(position)
 
     def _new_questionnaire(self) -> None:
@@ -213,25 +213,25 @@ class StudyTab(QWidget):
             name = f"{stem}_{copies}"
         study.questionnaires_folder.mkdir(exist_ok=True)
         write_atomically(study.questionnaire_path(name), new_questionnaire_text(title, first))
-        self._list_contents(select=["Questions", name])
+        self._list_contents(select=[_QUESTIONS, name])
         if self._protocol.content is not None:
             asked = self._protocol.value(("questionnaires",))
             self._protocol.edit(("questionnaires",), [*asked, name])
         self._reload()
 
 
-def _offer_recovery(parent: QWidget, study: Study, document: EditedFile) -> None:
+def _offer_recovery(parent: QWidget, study: Study, file: EditedFile) -> None:
     """Rewrite the file from its last good contents, keeping the broken one beside it."""
-    path = document.path
-    content, source = document.content, "what it last held without a mistake"
+    path = file.path
+    content, source = file.content, "what it last held without a mistake"
     if content is None:
-        content, source = _as_last_used(study, document), "the newest version given to a listener"
+        content, source = _as_last_used(study, file), "the newest version given to a listener"
     if content is None:
         source = "what a new study has"
     kept = next(
-        candidate
+        name
         for number in count(1)
-        if not (candidate := path.with_name(f"{path.name}.broken-{number}")).exists()
+        if not (name := path.with_name(f"{path.name}.broken-{number}")).exists()
     )
     text = f"Replace {path.name} with {source}? The present file will be kept as {kept.name}."
     if not confirm(parent, f"Restore {path.name}", text, "Restore"):
@@ -249,14 +249,14 @@ def _offer_recovery(parent: QWidget, study: Study, document: EditedFile) -> None
         raise
 
 
-def _as_last_used(study: Study, document: EditedFile) -> Any:
+def _as_last_used(study: Study, file: EditedFile) -> Any:
     try:
         versions = read_versions(open_database(study))
     except UserError:
         return None
     for version in reversed(versions):
-        if document.path == study.protocol_path:
+        if file.path == study.protocol_path:
             return version.snapshot.protocol
-        if questionnaire := version.snapshot.questionnaires.get(document.path.stem):
+        if questionnaire := version.snapshot.questionnaires.get(file.path.stem):
             return questionnaire
     return None

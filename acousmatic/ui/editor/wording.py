@@ -50,12 +50,12 @@ def listener_pages() -> list[str]:
     return list(dict.fromkeys(str(field.description) for field in Words.model_fields.values()))
 
 
-def wording_page(document: EditedFile, title: str) -> FormPage:
+def wording_page(file: EditedFile, title: str) -> FormPage:
     fields = {key: field for key, field in Words.model_fields.items() if field.description == title}
     introduction = "What the listener reads. Write in any language."
     if any("{" in field.default for field in fields.values()):
         introduction += " The app fills in the words in {braces}, so leave those as they are."
-    page = FormPage(document, title, introduction)
+    page = FormPage(file, title, introduction)
     page.section("Wording")
     for key, field in fields.items():
         plain = "Title" if key.endswith("_title") else key.replace("_", " ").capitalize()

@@ -25,7 +25,7 @@ from acousmatic.ui.dialogs import (
     run_dialog,
     show_message,
 )
-from acousmatic.ui.exchange.settings import LAYOUTS
+from acousmatic.ui.exchange.settings import TABLE_KINDS
 from acousmatic.ui.exchange.table_dialog import TABLE_FILES, TableDialog
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
@@ -49,7 +49,7 @@ def import_into(workspace: Workspace, parent: QWidget | None) -> None:
     path = ask_for_file(parent, title, TABLE_FILES)
     if path is None:
         return
-    dialog = TableDialog(parent, path, list(LAYOUTS), plan, into_study=True)
+    dialog = TableDialog(parent, path, list(TABLE_KINDS), plan, into_study=True)
     planned = dialog.outcome if run_dialog(dialog) else None
     if planned:
         job = Job(lambda progress: planned.store(open_database(study)))

@@ -15,7 +15,7 @@ from acousmatic.tables.reading import Reading
 
 TableKind = tuple[str, ...]
 COVARIATES: TableKind = ()
-LAYOUTS = {
+TABLE_KINDS = {
     OUTCOME: "Answers: winner and loser",
     CHART: "Answers: first, second and choice",
     COVARIATES: "Listener covariates",
@@ -32,15 +32,15 @@ _HEADER_ROWS_OFFERED = 30
 
 
 class TableSettings(QWidget):
-    """Shows how the table was read. `changed` means that `options` or `layout_wanted` has."""
+    """Shows how the table was read. `changed` means that `options` or `kind_wanted` has."""
 
     changed = Signal()
 
-    def __init__(self, layouts: Sequence[TableKind], *, into_study: bool) -> None:
+    def __init__(self, table_kinds: Sequence[TableKind], *, into_study: bool) -> None:
         super().__init__()
         self.options = ReadOptions()
-        self._layouts = layouts
-        self.layout_wanted = layouts[0] if len(layouts) == 1 else None
+        self._table_kinds = table_kinds
+        self.kind_wanted = table_kinds[0] if len(table_kinds) == 1 else None
         self._columns: dict[str, str] = {}
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
@@ -48,7 +48,7 @@ class TableSettings(QWidget):
         self._sheet = self._add_box("Sheet")
         self._encoding = self._add_box("Encoding")
         self._header = self._add_box("Headings")
-        self._layout = self._add_box("Holds")
+        self._kind = self._add_box("Holds")
         self._roles = {role: self._add_box(text) for role, text in ROLE_LABELS.items()}
         self._item_prefix = self._add_line("Item prefix", "S makes 1 into S1")
         self._listener_prefix = self._add_line("Listener prefix", "None")
@@ -61,7 +61,7 @@ class TableSettings(QWidget):
         self._header.activated.connect(
             lambda: self.change(header_row=self._header.currentData(), column={})
         )
-        self._layout.activated.connect(self._choose_layout)
+        self._kind.activated.connect(self._choose_kind)
         for role, box in self._roles.items():
             box.activated.connect(lambda _index, role=role: self._choose_column(role))
         self._item_prefix.textEdited.connect(lambda text: self.change(item_prefix=text.lstrip()))
@@ -76,17 +76,21 @@ class TableSettings(QWidget):
 
     def reset(self) -> None:
         self.options = ReadOptions()
-        self.layout_wanted = self._layouts[0] if len(self._layouts) == 1 else None
+        self.kind_wanted = self._table_kinds[0] if len(self._table_kinds) == 1 else None
         self.changed.emit()
 
     def show_reading(self, reading: Reading) -> TableKind:
-        """Returns the layout now shown."""
+        """Returns the kind of table now shown."""
         grid, table, options = reading.grid, reading.table, self.options
         found = reading.columns(options)
-        layout = self._layout_of(reading, found)
-        _fill(self._layout, [(LAYOUTS[each], i) for i, each in enumerate(self._layouts)], None)
-        self._layout.setCurrentIndex(self._layouts.index(layout) if layout in self._layouts else 0)
-        self._form.setRowVisible(self._layout, len(self._layouts) > 1)
+        kind = self._kind_of(reading, found)
+        _fill(
+            self._kind, [(TABLE_KINDS[each], i) for i, each in enumerate(self._table_kinds)], None
+        )
+        self._kind.setCurrentIndex(
+            self._table_kinds.index(kind) if kind in self._table_kinds else 0
+        )
+        self._form.setRowVisible(self._kind, len(self._table_kinds) > 1)
 
         sheets = grid.sheets if grid else ()
         _fill(self._sheet, [(title, title) for title in sheets], grid.sheet if grid else None)
@@ -105,33 +109,33 @@ class TableSettings(QWidget):
             if table
         ]
         self._columns = {
-            role: columns[i][1] for role, i in found.items() if role in ("listener", *layout)
+            role: columns[i][1] for role, i in found.items() if role in ("listener", *kind)
         }
         for role, box in self._roles.items():
             _fill(box, columns, self._columns.get(role))
-            self._form.setRowVisible(box, role in ("listener", *layout))
-        self._form.setRowVisible(self._item_prefix, layout != COVARIATES)
+            self._form.setRowVisible(box, role in ("listener", *kind))
+        self._form.setRowVisible(self._item_prefix, kind != COVARIATES)
         for line, text in (
             (self._item_prefix, options.item_prefix),
             (self._listener_prefix, options.listener_prefix),
         ):
             if line.text().lstrip() != text:
                 line.setText(text)
-        return layout
+        return kind
 
-    def _layout_of(self, reading: Reading, found: Mapping[str, int]) -> TableKind:
+    def _kind_of(self, reading: Reading, found: Mapping[str, int]) -> TableKind:
         if reading.kind == "covariates":
             return COVARIATES
         # A column that the user chose, perhaps in answer to a question, is her latest word.
-        for roles in (self.options.column.keys(), set(self.layout_wanted or ()), found.keys()):
-            for layout in (OUTCOME, CHART):
-                if roles & set(layout):
-                    return layout
+        for roles in (self.options.column.keys(), set(self.kind_wanted or ()), found.keys()):
+            for kind in (OUTCOME, CHART):
+                if roles & set(kind):
+                    return kind
         return OUTCOME
 
-    def _choose_layout(self, index: int) -> None:
-        self.layout_wanted = self._layouts[index]
-        kept = ("listener", *self.layout_wanted)
+    def _choose_kind(self, index: int) -> None:
+        self.kind_wanted = self._table_kinds[index]
+        kept = ("listener", *self.kind_wanted)
         self.change(column={r: name for r, name in self.options.column.items() if r in kept})
 
     def _choose_column(self, role: str) -> None:

@@ -26,12 +26,12 @@ from acousmatic.ui.widgets import Notice, Tone, button, disable_because, label, 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm);;All files (*)"
 
 
-class Noted(Protocol):
+class HasNotes(Protocol):
     @property
     def notes(self) -> tuple[str, ...]: ...
 
 
-Outcome = TypeVar("Outcome", bound=Noted)
+Outcome = TypeVar("Outcome", bound=HasNotes)
 Finish = Callable[[AnswerTable | CovariateTable, ReadOptions], Outcome]
 
 
@@ -42,23 +42,23 @@ class TableDialog(QDialog, Generic[Outcome]):
         self,
         parent: QWidget | None,
         path: Path,
-        layouts: Sequence[TableKind],
+        table_kinds: Sequence[TableKind],
         finish: Finish[Outcome],
         *,
         into_study: bool = False,
     ) -> None:
         super().__init__(parent)
         self.outcome: Outcome | None = None
-        self._path, self._layouts, self._finish = path, layouts, finish
+        self._path, self._table_kinds, self._finish = path, table_kinds, finish
         self._job: Job | None = None
         self._grids: dict[tuple[object, ...], Grid] = {}
         self.setWindowTitle(f"{'Import' if into_study else 'Open'} {path.name}")
         self.resize(self.screen().availableSize().boundedTo(QSize(1280, 720)) * 0.94)
 
-        self._settings = TableSettings(layouts, into_study=into_study)
+        self._settings = TableSettings(table_kinds, into_study=into_study)
         self._settings.changed.connect(self._read)
         self._verdict = Notice()
-        self._ways = QGridLayout()
+        self._fix_buttons = QGridLayout()
         self._notes = label(role="muted")
         self._preview = TablePreview()
         self._start_again = button("Start again", self._settings.reset)
@@ -87,7 +87,7 @@ class TableDialog(QDialog, Generic[Outcome]):
         lines.setContentsMargins(0, 0, 0, 0)
         lines.addWidget(self._verdict)
         lines.addWidget(self._notes)
-        lines.addLayout(self._ways)
+        lines.addLayout(self._fix_buttons)
         lines.addStretch()
         self._message = scrolling(message)
         middle = QHBoxLayout()
@@ -107,13 +107,15 @@ class TableDialog(QDialog, Generic[Outcome]):
         self.outcome = None
         disable_because(self._accept, "The table is being read.")
         self._say(f"Reading {self._path.name}…", "info")
-        wanted, options = self._settings.layout_wanted, self._settings.options
+        wanted, options = self._settings.kind_wanted, self._settings.options
         kind: Kind | None = "covariates" if wanted == COVARIATES else "answers"
-        if wanted is None and COVARIATES in self._layouts:
+        if wanted is None and COVARIATES in self._table_kinds:
             kind = None
         # Which sheet is meant depends on the kind of table.
         source = (options.encoding, options.sheet, kind == "covariates")
-        self._job = Job(_examine, self._path, options, kind, self._grids.get(source), self._finish)
+        self._job = Job(
+            _read_and_finish, self._path, options, kind, self._grids.get(source), self._finish
+        )
         self._job.progress.connect(self._show_progress)
         self._job.succeeded.connect(partial(self._show, source))
         self._job.failed.connect(self._show_failure)
@@ -133,10 +135,10 @@ class TableDialog(QDialog, Generic[Outcome]):
         reading, outcome, summary = result
         self._job = None
         self._grids = {source: reading.grid} if reading.grid else {}
-        layout = self._settings.show_reading(reading)
+        table_kind = self._settings.show_reading(reading)
         problem, content = reading.problem, reading.content
-        if content and not content.columns.keys() >= set(layout):
-            roles = " and ".join(f"“{ROLE_LABELS[role]}”" for role in layout)
+        if content and not content.columns.keys() >= set(table_kind):
+            roles = " and ".join(f"“{ROLE_LABELS[role]}”" for role in table_kind)
             problem, content = Ambiguity(f"Choose the columns for {roles}."), None
         in_doubt = re.search(r", row (\d+):", str(problem))
         self._preview.show_file(reading.grid, int(in_doubt[1]) if in_doubt else None)
@@ -156,15 +158,15 @@ class TableDialog(QDialog, Generic[Outcome]):
         self._verdict.say(text, tone)
         self._notes.setText("\n".join(notes) or "Or say how to read it:" * bool(fixes))
         self._notes.setVisible(bool(self._notes.text()))
-        while item := self._ways.takeAt(0):
+        while item := self._fix_buttons.takeAt(0):
             if old := item.widget():
                 old.hide()
                 old.deleteLater()
         previous: QWidget = self._cancel
         for index, fix in enumerate(fixes):
-            offer = button(fix.label, partial(self._settle, fix))
+            offer = button(fix.label, partial(self._apply_fix, fix))
             offer.setAutoDefault(False)
-            self._ways.addWidget(offer, *divmod(index, 3 if len(fixes) > 4 else 2))
+            self._fix_buttons.addWidget(offer, *divmod(index, 3 if len(fixes) > 4 else 2))
             offer.show()
             self.setTabOrder(previous, offer)
             previous = offer
@@ -181,12 +183,12 @@ class TableDialog(QDialog, Generic[Outcome]):
         super().resizeEvent(event)
         self._fit_message()
 
-    def _settle(self, fix: SuggestedFix) -> None:
+    def _apply_fix(self, fix: SuggestedFix) -> None:
         self._settings.options = self._settings.options.settled(fix)
         self._read()
 
 
-def _examine(
+def _read_and_finish(
     path: Path,
     options: ReadOptions,
     kind: Kind | None,

@@ -5,7 +5,7 @@ from PySide6.QtCore import QRectF
 
 from acousmatic.results.views.panels import Box, Boxes
 from acousmatic.ui.figures.canvas import Canvas, Hit, stroke
-from acousmatic.ui.figures.frame import Frame, Scale, counting
+from acousmatic.ui.figures.frame import Frame, Scale, index_scale
 from acousmatic.ui.figures.text import SMALL
 from acousmatic.ui.theme import blend
 
@@ -30,7 +30,7 @@ def draw(canvas: Canvas, panel: Boxes, left: float, top: float, width: float) ->
     scale = Scale.around(panel.axis, shown)
     margin = scale.margin(_HEIGHT)
     area = QRectF(left + margin, top, width - margin, _HEIGHT)
-    frame = Frame(canvas, area, counting(len(panel.boxes)), scale)
+    frame = Frame(canvas, area, index_scale(len(panel.boxes)), scale)
     frame.left_axis()
     slot = area.width() / len(panel.boxes)
     half = min(0.33, _WIDEST_BOX / slot / 2)

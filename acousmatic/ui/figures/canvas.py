@@ -30,9 +30,9 @@ def stroke(colour: str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.Solid
 class Canvas:
     def __init__(self, scene: QGraphicsScene, colours: Colours) -> None:
         self.scene, self.colours = scene, colours
-        self.lettering = TextItem()
+        self.text_item = TextItem()
         self.probes: list[Probe] = []  # later ones lie on top
-        scene.addItem(self.lettering)
+        scene.addItem(self.text_item)
 
     def write(
         self,
@@ -58,7 +58,7 @@ class Canvas:
                     x - anchor[0] * length, y - anchor[1] * depth + offset, length, face.line
                 )
             if line:
-                self.lettering.add(
+                self.text_item.add(
                     PlacedText(line, face, colour or self.colours.text, box, upright)
                 )
             whole = whole.united(box)

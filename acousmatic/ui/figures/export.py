@@ -17,7 +17,7 @@ from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.text import printable
 from acousmatic.ui.theme import LIGHT
 
-# 175 mm, the width of a journal's page, on which the smallest lettering is 6.5 points.
+# 175 mm, the width of a journal's page, on which the smallest text is 6.5 points.
 PRINT_WIDTH = 760
 PRINT_DPI = 110
 _PNG_SCALE = 4

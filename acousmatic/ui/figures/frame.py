@@ -58,7 +58,7 @@ class Scale(NamedTuple):
         return title + SMALL.widest(text for _, text in self.ticks_up(height)) + TICK + 3
 
 
-def counting(count: int) -> Scale:
+def index_scale(count: int) -> Scale:
     """For things that stand at 0, 1, 2 and so on."""
     return Scale(Axis(""), -0.5, count - 0.5)
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF
 
 from acousmatic.results.views.panels import Intervals, Reference
 from acousmatic.ui.figures.canvas import Canvas, Hit, RowLabels, stroke
-from acousmatic.ui.figures.frame import Frame, Scale, counting
+from acousmatic.ui.figures.frame import Frame, Scale, index_scale
 
 _PLOT_WIDTH = (240, 560)
 
@@ -23,7 +23,7 @@ def draw(canvas: Canvas, panel: Intervals, left: float, top: float, width: float
     plot_width = min(width - labels.width - 10, _PLOT_WIDTH[1])
     area = QRectF(left + labels.width, top, plot_width, labels.height)
     shown = [*panel.low, *panel.high, *panel.centre, *(each.value for each in panel.references)]
-    frame = Frame(canvas, area, Scale.around(panel.axis, shown), counting(count))
+    frame = Frame(canvas, area, Scale.around(panel.axis, shown), index_scale(count))
     labels.write(canvas, area)
     text = panel.axis.text
     for row in range(count):

@@ -90,20 +90,20 @@ class TextItem(pg.GraphicsObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.inscriptions: list[PlacedText] = []
+        self.texts: list[PlacedText] = []
         self._bounds = QRectF()
         self.setZValue(1000)
 
-    def add(self, inscription: PlacedText) -> None:
+    def add(self, placed: PlacedText) -> None:
         self.prepareGeometryChange()
-        self.inscriptions.append(inscription)
-        self._bounds = self._bounds.united(inscription.box)
+        self.texts.append(placed)
+        self._bounds = self._bounds.united(placed.box)
 
     def boundingRect(self) -> QRectF:
         return self._bounds.adjusted(-2, -2, 2, 2)
 
     def paint(self, painter: QPainter, *_: object) -> None:
-        for text, face, colour, box, upright in self.inscriptions:
+        for text, face, colour, box, upright in self.texts:
             painter.setPen(QColor(colour))
             if upright:
                 painter.save()

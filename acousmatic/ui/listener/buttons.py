@@ -17,7 +17,7 @@ _CENTRED = Qt.AlignmentFlag.AlignCenter
 _RING = 0.24  # the room around a button for its focus ring, in ems
 
 
-class Paint(NamedTuple):
+class _ButtonColours(NamedTuple):
     fill: str
     edge: str
     ink: str
@@ -75,29 +75,29 @@ class Button(QAbstractButton):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            paint = self._paint()
+            look = self._colours()
             ring, radius = self._scale(_RING), self._scale(0.5)
             if self.hasFocus():
                 thick = self._scale(0.11)
                 outer = QRectF(self.rect()).adjusted(thick / 2, thick / 2, -thick / 2, -thick / 2)
                 painter.setPen(QPen(QColor(colours().text), thick))
                 painter.drawRoundedRect(outer, radius + ring - thick / 2, radius + ring - thick / 2)
-            painter.setPen(QPen(QColor(paint.edge), self._scale(0.08)))
-            painter.setBrush(QColor(paint.fill))
+            painter.setPen(QPen(QColor(look.edge), self._scale(0.08)))
+            painter.setBrush(QColor(look.fill))
             painter.drawRoundedRect(self.rect().adjusted(ring, ring, -ring, -ring), radius, radius)
-            painter.setPen(QColor(paint.ink))
+            painter.setPen(QColor(look.ink))
             self._draw_face(painter)
 
-    def _paint(self) -> Paint:
+    def _colours(self) -> _ButtonColours:
         c = colours()
         if not self.isEnabled():
-            return Paint(c.window, blend(c.window, c.border, 0.7), c.disabled)
+            return _ButtonColours(c.window, blend(c.window, c.border, 0.7), c.disabled)
         touch = 0.2 if self.isDown() else 0.1 if self.underMouse() else 0.0
         if self.primary:
-            return Paint(blend(c.accent, c.text, touch), c.accent, c.on_accent)
+            return _ButtonColours(blend(c.accent, c.text, touch), c.accent, c.on_accent)
         if self.isChecked():
-            return Paint(blend(c.surface, c.accent, 0.16), c.accent, c.text)
-        return Paint(blend(c.surface, c.accent, touch / 1.5), c.border, c.text)
+            return _ButtonColours(blend(c.surface, c.accent, 0.16), c.accent, c.text)
+        return _ButtonColours(blend(c.surface, c.accent, touch / 1.5), c.border, c.text)
 
     def _text_area(self, whole: QRect) -> QRect:
         across, down = (self._scale(ems + _RING) for ems in self._padding)
@@ -196,14 +196,16 @@ class SoundCard(Button):
         else:
             super().keyPressEvent(event)
 
-    def _paint(self) -> Paint:
+    def _colours(self) -> _ButtonColours:
         c = colours()
         if self.lit:
-            return Paint(c.accent, c.accent, c.on_accent)
+            return _ButtonColours(c.accent, c.accent, c.on_accent)
         if self.isEnabled():
             # No tint under the pointer, which may rest on one sound and would favour it.
-            return Paint(blend(c.surface, c.accent, 0.13 * self.isDown()), c.accent, c.text)
-        return Paint(blend(c.window, c.surface, 0.5), c.border, c.muted)
+            return _ButtonColours(
+                blend(c.surface, c.accent, 0.13 * self.isDown()), c.accent, c.text
+            )
+        return _ButtonColours(blend(c.window, c.surface, 0.5), c.border, c.muted)
 
     def _text_area(self, whole: QRect) -> QRect:
         return whole.adjusted(self._scale(1), self._scale(4.6), -self._scale(1), -self._scale(3.4))
@@ -216,7 +218,7 @@ class SoundCard(Button):
             painter.drawText(foot, _CENTRED | Qt.TextFlag.TextWordWrap, self._playing)
         elif self.isEnabled() and self._digit is not None:
             self._draw_key(painter, QRectF(foot).center(), self._digit)
-        self._draw_loudspeaker(painter, QColor(self._paint().ink))
+        self._draw_loudspeaker(painter, QColor(self._colours().ink))
 
     def _draw_loudspeaker(self, painter: QPainter, ink: QColor) -> None:
         painter.translate(self.width() / 2 - self._scale(0.4 * self.lit), self._scale(2.8))

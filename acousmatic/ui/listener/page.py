@@ -1,4 +1,4 @@
-"""What every page has: a centred column, the keyboard, and a moment's deafness after a turn."""
+"""What every page has: a centred column, the keyboard, and a guard against double clicks."""
 
 from collections.abc import Callable
 
@@ -58,7 +58,7 @@ class PageWidget(QWidget):
     def refresh(self) -> None:
         """Bring the page up to date with the session."""
 
-    def settled(self, action: Callable[[], object]) -> Callable[[], None]:
+    def debounced(self, action: Callable[[], object]) -> Callable[[], None]:
         """The action, but not within a double click's time of the page appearing."""
 
         def act() -> None:

@@ -36,7 +36,7 @@ class QuestionPage(PageWidget):
         self._has_digit_keys = question.kind == "choice" and len(question.options) <= _DIGIT_KEYS
         self._typed_here = False
         self._objection = scale.label(ems=0.85, role="error")
-        self._confirm = self.settled(self._respond)
+        self._confirm = self.debounced(self._respond)
 
         self.add_title(question.text, 1.3)
         earlier = form.responses.get(question.code)
@@ -121,9 +121,11 @@ class QuestionPage(PageWidget):
     def _add_buttons(self) -> None:
         words, controller, buttons = self.words, self.controller, []
         if self.session.can_go_back:
-            buttons.append(self.button(words.back, self.settled(controller.go_back)))
+            buttons.append(self.button(words.back, self.debounced(controller.go_back)))
         if self._question.optional:
-            buttons.append(self.button(words.skip, self.settled(lambda: controller.respond(None))))
+            buttons.append(
+                self.button(words.skip, self.debounced(lambda: controller.respond(None)))
+            )
         buttons.append(self.button(words.proceed, self._confirm, primary=True))
         self.add_row(*buttons, gap_ems=0.2)
 

@@ -15,8 +15,8 @@ class ConsentPage(PageWidget):
         self.add_title(self.words.consent_title)
         self.add_text(self.words.consent)
         self.add_row(
-            self.button(self.words.agree, self.settled(lambda: controller.consent(True))),
-            self.button(self.words.decline, self.settled(lambda: controller.consent(False))),
+            self.button(self.words.agree, self.debounced(lambda: controller.consent(True))),
+            self.button(self.words.decline, self.debounced(lambda: controller.consent(False))),
         )
 
 
@@ -32,7 +32,7 @@ class ReadingPage(PageWidget):
         }[session.page]
         self.add_title(title)
         self.add_text(fill(text, number=session.answered, total=len(session.plan)))
-        self.add_row(self.button(words.proceed, self.settled(controller.proceed), primary=True))
+        self.add_row(self.button(words.proceed, self.debounced(controller.proceed), primary=True))
 
     def begin(self) -> None:
         self.controls[0].setFocus()
@@ -54,7 +54,7 @@ class NotSavedPage(PageWidget):
         super().__init__(controller, scale)
         self._again = scale.label(role="error")
         self.add_title(self.words.not_saved, 1.4)
-        self.add_row(self.button(self.words.retry, self.settled(self._retry), primary=True))
+        self.add_row(self.button(self.words.retry, self.debounced(self._retry), primary=True))
         self.add(self._again)
 
     def begin(self) -> None:

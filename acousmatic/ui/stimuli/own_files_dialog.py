@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from acousmatic.audio.checks import ClipCheck
 from acousmatic.audio.clip import CHANNEL_COUNTS, FORMAT_NAMES, SUFFIXES, ClipInfo
 from acousmatic.errors import UserError
-from acousmatic.stimuli.own_files import PendingFile, as_sound_files, describe_file, examine
+from acousmatic.stimuli.own_files import PendingFile, as_chosen_files, check_files, describe_file
 from acousmatic.stimuli.recipe import FEWEST_SOUNDS, MOST_SOUNDS, load_recipe, stimuli_folder
 from acousmatic.stimuli.stimulus_set import use_own_files
 from acousmatic.ui.dialogs import ask_for_files, file_filter, finish_dialog
@@ -118,7 +118,7 @@ class OwnFilesDialog(QDialog):
 
     def _check_new(self) -> None:
         if unchecked := [each.path for each in self._pending_files if each.check is None]:
-            self._checker.run(examine, unchecked)
+            self._checker.run(check_files, unchecked)
 
     def _checked(self, found: dict[Path, tuple[ClipCheck, ClipInfo | None]]) -> None:
         for each in self._pending_files:
@@ -180,7 +180,7 @@ class OwnFilesDialog(QDialog):
     def _show_verdict(self) -> None:
         why_not = None
         try:
-            test, training = as_sound_files(self._pending_files)
+            test, training = as_chosen_files(self._pending_files)
         except UserError as error:
             why_not = str(error) if self._pending_files else "Add your sound files to begin."
             self._verdict.say(why_not, "warning" if self._pending_files else "info")
@@ -196,7 +196,7 @@ class OwnFilesDialog(QDialog):
         disable_because(self._take, why_not)
 
     def _take_sounds(self) -> None:
-        sounds = as_sound_files(self._pending_files)
+        sounds = as_chosen_files(self._pending_files)
         if change_sounds(self, self._workspace, use_own_files, *sounds, self._match.isChecked()):
             self.accept()
 

@@ -167,7 +167,7 @@ class SpectrogramPlot(TimePlot):
         self.plotItem.getAxis("left").setTicks([[(np.log10(hz), s) for hz, s in ticks.items()]])
         self.recolour()
 
-    def show_portrait(self, preview: Preview) -> None:
+    def show_preview(self, preview: Preview) -> None:
         low, high = np.log10([LOWEST_HZ, preview.highest_hz])
         self.image.setImage(preview.spectrogram, levels=(-_SPECTROGRAM_RANGE_DB, 0))
         self.image.setRect(QRectF(0, low, preview.info.seconds, high - low))

@@ -21,7 +21,7 @@ class SoundView(QStackedWidget):
         super().__init__()
         self.preview: Preview | None = None
         self._paths = (PathPlot("above"), PathPlot("behind"))
-        self._curves = {title: CurvePlot(title) for title in _CURVES}
+        self._curve_plots = {title: CurvePlot(title) for title in _CURVES}
         self._spectrogram = SpectrogramPlot()
         self._key = label(role="muted")
         self._sentence = label(role="muted")
@@ -31,8 +31,8 @@ class SoundView(QStackedWidget):
         space.addWidget(self._paths[0], 3)
         space.addWidget(self._paths[1], 2)
         time.setSpacing(0)
-        for curve in self._curves.values():
-            time.addWidget(curve, 2)
+        for plot in self._curve_plots.values():
+            time.addWidget(plot, 2)
         time.addWidget(self._spectrogram, 5)
         self._space = QWidget()
         self._space.setLayout(space)
@@ -54,27 +54,27 @@ class SoundView(QStackedWidget):
         self._sentence.setText(sentence)
         self.setCurrentWidget(self._sentence)
 
-    def show_portrait(self, preview: Preview) -> None:
+    def show_preview(self, preview: Preview) -> None:
         self.preview = preview
-        score, untreated = preview.score, preview.untreated
-        scored: list[QWidget] = [self._space, *self._curves.values(), self._key]
-        for part in scored:
-            part.setVisible(score is not None)
-        if score:
+        curves, untreated = preview.curves, preview.untreated
+        synthesised_only: list[QWidget] = [self._space, *self._curve_plots.values(), self._key]
+        for part in synthesised_only:
+            part.setVisible(curves is not None)
+        if curves:
             for path in self._paths:
-                path.show_motion(score.path, untreated.path if untreated else None)
+                path.show_motion(curves.path, untreated.path if untreated else None)
             for title, values in _CURVES.items():
                 faint = (untreated.path.times, values(untreated)) if untreated else None
-                self._curves[title].show_curves((score.path.times, values(score)), faint)
+                self._curve_plots[title].show_curves((curves.path.times, values(curves)), faint)
         self._key.setText(
             "The head is the listener and the dot is the sound."
             + (" Grey lines show the same motion with nothing taken away." if untreated else "")
         )
-        self._spectrogram.show_portrait(preview)
-        for plot in (*self._curves.values(), self._spectrogram):
+        self._spectrogram.show_preview(preview)
+        for plot in (*self._curve_plots.values(), self._spectrogram):
             plot.plotItem.setXRange(0, preview.info.seconds, padding=0)
         self.setCurrentWidget(self._plots)
 
     def show_moment(self, seconds: float | None) -> None:
-        for plot in (*self._paths, *self._curves.values(), self._spectrogram):
+        for plot in (*self._paths, *self._curve_plots.values(), self._spectrogram):
             plot.show_moment(seconds)

@@ -31,7 +31,7 @@ from acousmatic.stimuli.preview import Preview, preview_synthesis
 from acousmatic.stimuli.recipe import (
     Synthesis,
     default_recipe,
-    in_plain_words,
+    invalid_as_user_error,
     load_recipe,
     stimuli_folder,
 )
@@ -170,7 +170,7 @@ class SynthesisDialog(QDialog):
 
     def _synthesis(self) -> Synthesis:
         values = {key: field.value() for key, field in self._fields.items()}
-        with in_plain_words():
+        with invalid_as_user_error():
             mapping = Mapping.model_validate(values)
         return self._stored.model_copy(update={"mapping": mapping})
 
@@ -194,7 +194,7 @@ class SynthesisDialog(QDialog):
                 older.unlink()
         self._notice.clear()
         self._audition.offer(clip)
-        self.view.show_portrait(preview)
+        self.view.show_preview(preview)
 
     def _refuse(self, why: str) -> None:
         self._notice.say(why, "error")

@@ -34,9 +34,9 @@ class StimuliTab(QWidget):
         super().__init__()
         self._workspace = workspace
         self._stimuli: tuple[Stimulus, ...] = ()
-        self._painter = NewestJob(self)
-        self._painter.succeeded.connect(self._show_portrait)
-        self._painter.failed.connect(self._show_fault)
+        self._previewer = NewestJob(self)
+        self._previewer.succeeded.connect(self._show_preview)
+        self._previewer.failed.connect(self._show_fault)
 
         self._origin = label(role="muted")
         self._synthesis = button("Motion and mapping…", self._edit_synthesis)
@@ -66,7 +66,7 @@ class StimuliTab(QWidget):
 
     def shutdown(self) -> None:
         self._audition.stop()
-        self._painter.shutdown()
+        self._previewer.shutdown()
 
     def _lay_out(self) -> None:
         top = row(self._origin, self._synthesis, self._own_files)
@@ -146,7 +146,7 @@ class StimuliTab(QWidget):
         self._audition.offer(stimulus.clip if stimulus else None, _NO_SOUND)
         self._enable()
         if stimulus is None:
-            self._painter.cancel()
+            self._previewer.cancel()
             self.view.say(
                 "Select a sound to see it." if self._stimuli else "No sounds to show yet."
             )
@@ -154,16 +154,16 @@ class StimuliTab(QWidget):
         self._facts.setText("Reading…")
         if self.view.preview is None:
             self.view.say("Reading the sound…")
-        self._painter.run(preview_stimulus, self._workspace.folder, stimulus.name, stimulus.clip)
+        self._previewer.run(preview_stimulus, self._workspace.folder, stimulus.name, stimulus.clip)
 
-    def _show_portrait(self, preview: Preview) -> None:
+    def _show_preview(self, preview: Preview) -> None:
         if stimulus := self._selected():
             clip = stimulus.clip
             gain = f", played with {clip.gain_db:+.1f} dB" if clip.gain_db else ""
             self._facts.setText(
                 f"{FORMAT_LABELS[clip.format]}, {describe_file(preview.info)}{gain}"
             )
-            self.view.show_portrait(preview)
+            self.view.show_preview(preview)
             if preview.warnings:
                 self._notice.say(" ".join(preview.warnings), "warning")
 
