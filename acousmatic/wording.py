@@ -10,18 +10,26 @@ def quoted(text: str, limit: int = 60) -> str:
 
 
 def listed(texts: Sequence[str], limit: int = 12) -> str:
-    more = f" and {len(texts) - limit:,} more" if len(texts) > limit else ""
-    return ", ".join(quoted(text) for text in texts[:limit]) + more
+    return ", ".join(map(quoted, texts[:limit])) + _and_more(len(texts) - limit)
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def rows_phrase(numbers: Sequence[int], limit: int = 12) -> str:
-    more = f" and {len(numbers) - limit:,} more" if len(numbers) > limit else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:limit]))}{more}"
+    noun = "rows" if len(numbers) > 1 else "row"
+    return f"{noun} {', '.join(map(str, numbers[:limit]))}{_and_more(len(numbers) - limit)}"
 
 
 def joined(words: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
+def _and_more(left_out: int) -> str:
+    return f" and {left_out:,} more" if left_out > 0 else ""

@@ -80,6 +80,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     marks: set[str] = set()
     for cell in cells:
         for mark, other in (".,", ",."):
-            if mark not in marks and mark in cell and parse_number(cell, other) is None:
-                marks.update(each for each in mark if parse_number(cell, each) is not None)
+            if mark in marks or mark not in cell:
+                continue
+            if parse_number(cell, other) is None and parse_number(cell, mark) is not None:
+                marks.add(mark)
     return marks

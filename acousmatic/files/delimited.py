@@ -91,11 +91,14 @@ def _records(text: str, delimiter: str, name: str) -> Iterator[tuple[int, CellRo
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     """Two stray quotation marks, such as ditto marks, turn the rows between them into one cell."""
     enough = max(2, len(cells) - 2)
-    return delimiter != " " and any(
-        line.count(delimiter) - line.count(", ") * (delimiter == ",") >= enough
-        or line.count(delimiter) == len(cells) - 1 >= 2
-        for cell in cells
-        for line in cell.split("\n")[1:]
+    return (
+        delimiter != " "
+        and any(
+            line.replace(", ", "").count(delimiter) >= enough  # a comma and a space is prose
+            or line.count(delimiter) == len(cells) - 1 >= 2
+            for cell in cells
+            for line in cell.split("\n")[1:]
+        )
     )
 
 

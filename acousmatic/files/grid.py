@@ -14,10 +14,10 @@ from acousmatic.wording import quoted, rows_phrase
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 50_000_000
-
-CellRow = tuple[str, ...]
 NO_HEADER = 0
 _SEARCHED_ROWS = 100
+
+CellRow = tuple[str, ...]
 
 
 @dataclass

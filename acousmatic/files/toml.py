@@ -82,6 +82,11 @@ def save_toml(path: Path, model: Parsed, *, since: Parsed | None = None) -> None
     write_atomically(path, updated)
 
 
+def first_mistake(error: ValidationError) -> str:
+    """For a value that came from a control, where there is no key or line to name."""
+    return error.errors()[0]["msg"].removeprefix("Value error, ")
+
+
 def _as_data(model: BaseModel) -> dict[str, Any]:
     return model.model_dump(mode="json", by_alias=True, exclude_none=True)
 
@@ -143,9 +148,8 @@ def _explain(error: ErrorDetails, data: Any, model: type[BaseModel]) -> tuple[Ke
     # pydantic's location also holds the names of union members, which are not keys.
     keys: list[str | int] = []
     for key in error["loc"]:
-        if key in (
-            data if isinstance(data, dict) else range(len(data)) if type(data) is list else ()
-        ):
+        is_index = type(data) is list and key in range(len(data))
+        if is_index or (isinstance(data, dict) and key in data):
             keys.append(key)
             data = data[key]
     if error["type"] == "missing":
@@ -157,9 +161,8 @@ def _explain(error: ErrorDetails, data: Any, model: type[BaseModel]) -> tuple[Ke
         if keys[-1] in known:
             return tuple(keys), "this setting belongs under another [heading]."
         close = difflib.get_close_matches(str(keys[-1]).lower(), known, n=1)
-        return tuple(keys), "there is no such setting." + "".join(
-            f" Did you mean {quoted(each)}?" for each in close
-        )
+        guess = f" Did you mean {quoted(close[0])}?" if close else ""
+        return tuple(keys), f"there is no such setting.{guess}"
     why = re.sub(r"^(Value error, |Assertion failed, )", "", error["msg"]).rstrip(".")
     why = re.sub(r"^(Input|String|List|Tuple) should", "this should", why)
     found = "" if isinstance(data, dict | list) else f" (found {quoted(str(data))})"

@@ -11,14 +11,13 @@ from acousmatic.errors import UserError
 from acousmatic.sonify.mapping import ControlCurves
 
 SAMPLE_RATE = 48_000
-SHORTEST_SECONDS = 0.05
-USED_SECONDS = 30
+SHORTEST_SOURCE_SECONDS = 0.05
+USED_SOURCE_SECONDS = 30
 
 _LOWEST_PARTIAL_HZ = 310.0
 # Frequency ratios and amplitudes: inharmonic, so nothing like a bowed string.
 _PARTIALS = {1.0: 1.0, 1.71: 0.85, 2.76: 0.75, 4.13: 0.5, 5.4: 0.35, 8.93: 0.2, 13.3: 0.1}
 _NOISE_LEVEL = 0.2
-Samples = NDArray[np.float32]
 
 ORDER = 3
 GRAINS_PER_SECOND = 240
@@ -58,16 +57,17 @@ def read_source(path: Path) -> Floats:
     for block in read_blocks(clip):
         blocks.append(block.astype(np.float32))
         frames += len(block)
-        if frames >= USED_SECONDS * info.rate:
+        if frames >= USED_SOURCE_SECONDS * info.rate:
             break
-    if frames < SHORTEST_SECONDS * info.rate:
+    if frames < SHORTEST_SOURCE_SECONDS * info.rate:
         raise UserError(
-            f"{path.name} is too short to cut grains from: it needs {SHORTEST_SECONDS:g} s or more."
+            f"{path.name} is too short to cut grains from: it needs "
+            f"{SHORTEST_SOURCE_SECONDS:g} s or more."
         )
-    samples = np.concatenate(blocks)[: USED_SECONDS * info.rate]
+    samples = np.concatenate(blocks)[: USED_SOURCE_SECONDS * info.rate]
     channel = samples[:, samples.std(axis=0).argmax()].astype(np.float64)
     if channel.std() < 1e-5:
-        raise UserError(f"{path.name} is silent in its first {USED_SECONDS} s.")
+        raise UserError(f"{path.name} is silent in its first {USED_SOURCE_SECONDS} s.")
     source: Floats = soxr.resample(channel - channel.mean(), info.rate, SAMPLE_RATE)
     return source
 
@@ -93,7 +93,7 @@ class GrainSynthesiser:
         self._levels = level[audible]
         self._seed = seed
 
-    def render(self, curves: ControlCurves) -> Samples:
+    def render(self, curves: ControlCurves) -> NDArray[np.float32]:
         """Samples (frames, 16), or (frames, 1) if mono, at no particular level."""
         path = curves.path
         frames = round(path.seconds * SAMPLE_RATE)

@@ -21,6 +21,7 @@ TURNS = (0, 50)
 Semitones = Annotated[float, Field(ge=SEMITONES[0], le=SEMITONES[1])]
 Decibels = Annotated[float, Field(ge=VOLUME_DB[0], le=VOLUME_DB[1])]
 Milliseconds = Annotated[float, Field(ge=GRAIN_MS[0], le=GRAIN_MS[1])]
+
 # Differentiating magnifies the jitter of a camera, so each derivative is smoothed over this long.
 SPEED_SMOOTHING_SECONDS = 0.02
 ACCELERATION_SMOOTHING_SECONDS = 0.08

@@ -27,6 +27,7 @@ from acousmatic.progress import Progress
 from acousmatic.stimuli.manifest import ManifestEntry
 from acousmatic.stimuli.recipe import OwnFiles, check_names, stimuli_folder
 from acousmatic.stimuli.synthesis import PEAK_CEILING_DB
+from acousmatic.wording import capitalised, counted
 
 OWN_FOLDER = "own"
 _PROBLEMS_SHOWN = 12
@@ -55,7 +56,7 @@ class PendingFile:
         if self.check and self.check.problems:
             return self.check.problems[0]
         if self.info and self.format and self.info.channels not in CHANNEL_COUNTS[self.format]:
-            has, declared = describe_channels(self.info), FORMAT_NAMES[self.format]
+            has, declared = counted(self.info.channels, "channel"), FORMAT_NAMES[self.format]
             return f"{self.path.name} has {has}, so it is not {declared}."
         return None
 
@@ -68,12 +69,8 @@ class PendingFile:
         return f"! {self.check.warnings[0]}" if self.check.warnings else "✓ No faults"
 
 
-def describe_channels(info: ClipInfo) -> str:
-    return f"{info.channels} channel{'s' * (info.channels != 1)}"
-
-
 def describe_file(info: ClipInfo) -> str:
-    return f"{info.seconds:.2f} s, {describe_channels(info)}, {info.rate / 1000:g} kHz"
+    return f"{info.seconds:.2f} s, {counted(info.channels, 'channel')}, {info.rate / 1000:g} kHz"
 
 
 def check_files(
@@ -107,7 +104,7 @@ def as_chosen_files(pending_files: list[PendingFile]) -> tuple[list[ChosenFile],
     try:
         check_names([each.name for each in pending_files], len(test))
     except ValueError as error:
-        raise UserError(f"{str(error)[0].upper()}{str(error)[1:]}.") from None
+        raise UserError(f"{capitalised(str(error))}.") from None
     return test, training
 
 
@@ -170,9 +167,10 @@ def check_and_set_gains(files: OwnFiles, folder: Path, progress: Progress) -> li
             peak = max(abs(block).max() for block in read_blocks(clip))
             levels.append(level)
             loudest_allowed = min(loudest_allowed, level + PEAK_CEILING_DB - decibels(peak))
+    if len(problems) > _PROBLEMS_SHOWN:
+        problems[_PROBLEMS_SHOWN:] = [f"And {len(problems) - _PROBLEMS_SHOWN} more."]
     if problems:
-        more = len(problems) - _PROBLEMS_SHOWN
-        raise UserError("\n".join(problems[:_PROBLEMS_SHOWN] + [f"And {more} more."] * (more > 0)))
+        raise UserError("\n".join(problems))
     gains = [round(loudest_allowed - level, 2) for level in levels] or [0.0] * len(clips)
     return [
         ManifestEntry(name=sound.name, file=sound.file, format=sound.format, gain_db=gain)

@@ -13,9 +13,10 @@ from acousmatic.audio.clip import Format
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.names import portable_name
-from acousmatic.files.toml import TomlModel, load_toml, parse_toml
+from acousmatic.files.toml import TomlModel, first_mistake, load_toml, parse_toml
 from acousmatic.sonify.gestures import Gesture
 from acousmatic.sonify.mapping import Mapping, Treatment
+from acousmatic.wording import capitalised
 
 FEWEST_SOUNDS = 3
 MOST_SOUNDS = 100
@@ -131,12 +132,11 @@ class Recipe(TomlModel):
 
 @contextmanager
 def invalid_as_user_error() -> Iterator[None]:
-    """For parts of a recipe that come from a dialog, where there is no key or line to name."""
+    """For parts of a recipe that come from a dialog."""
     try:
         yield
     except ValidationError as error:
-        why = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise UserError(f"{why[0].upper()}{why[1:]}.") from None
+        raise UserError(f"{capitalised(first_mistake(error))}.") from None
 
 
 def stimuli_folder(study: Path) -> Path:

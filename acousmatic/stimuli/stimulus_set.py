@@ -52,6 +52,7 @@ __all__ = [
     "use_synthesis",
     "write_default_recipe",
 ]
+
 PREVIOUS_FOLDER = "previous"
 
 

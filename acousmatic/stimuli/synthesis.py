@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import soundfile
+from numpy.typing import NDArray
 
 from acousmatic.audio.clip import Format, amplitude, decibels
 from acousmatic.audio.loudness import REFERENCE_LUFS, loudness
@@ -12,13 +13,7 @@ from acousmatic.errors import UserError
 from acousmatic.progress import Progress
 from acousmatic.sonify.capture.reader import read_motion
 from acousmatic.sonify.gestures import model_gesture
-from acousmatic.sonify.grains import (
-    SAMPLE_RATE,
-    GrainSynthesiser,
-    Samples,
-    built_in_source,
-    read_source,
-)
+from acousmatic.sonify.grains import SAMPLE_RATE, GrainSynthesiser, built_in_source, read_source
 from acousmatic.sonify.mapping import ControlCurves, map_motion
 from acousmatic.sonify.motion import Motion
 from acousmatic.stimuli.manifest import ManifestEntry, file_sha256
@@ -62,7 +57,7 @@ def format_of(sound: SynthesisedSound) -> Format:
     return "mono" if sound.space == "mono" else "ambix"
 
 
-def write_master(path: Path, samples: Samples, format: Format, lufs: float) -> float:
+def write_master(path: Path, samples: NDArray[np.float32], format: Format, lufs: float) -> float:
     """Write at `lufs`, or lower if that would clip. Returns the loudness that was written."""
     measured = loudness(samples, SAMPLE_RATE, format)
     lufs = min(lufs, measured + PEAK_CEILING_DB - decibels(float(np.abs(samples).max())))

@@ -103,7 +103,9 @@ class RigPicture(QWidget):
     def _paint_speaker(self, painter: QPainter, speaker: int) -> None:
         c, lit = colours(), speaker == self.lit
         marked = lit or speaker == self.selected
-        radius = (20 if not self.speakers else 12 if len(self.speakers) <= 32 else 9) + 3 * lit
+        radius = 20 if not self.speakers else 12 if len(self.speakers) <= 32 else 9
+        if lit:
+            radius += 3
         box = QRectF(0, 0, 2 * radius, 2 * radius)
         box.moveCenter(self.position(speaker))
         painter.setPen(QPen(QColor(c.accent if marked else c.muted), 2.5 if marked else 1))

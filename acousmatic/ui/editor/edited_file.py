@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.text import read_text
-from acousmatic.files.toml import KeyPath, load_toml, parse_toml, save_toml
+from acousmatic.files.toml import KeyPath, first_mistake, load_toml, parse_toml, save_toml
 
 _PAUSE_BEFORE_SAVING = 500  # milliseconds
 
@@ -92,8 +92,8 @@ class EditedFile(QObject):
                 continue  # its question was removed by hand
             except ValidationError as error:
                 blank = isinstance(value, str) and not value.strip()
-                reason = error.errors()[0]["msg"].removeprefix("Value error, ")
-                self.objections[keys] = f"Not saved: {'this cannot be empty' if blank else reason}."
+                reason = "this cannot be empty" if blank else first_mistake(error)
+                self.objections[keys] = f"Not saved: {reason}."
         return edited
 
 

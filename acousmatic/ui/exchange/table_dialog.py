@@ -156,7 +156,7 @@ class TableDialog(QDialog, Generic[Outcome]):
         self, text: str, tone: Tone, fixes: Sequence[SuggestedFix] = (), notes: Sequence[str] = ()
     ) -> None:
         self._verdict.say(text, tone)
-        self._notes.setText("\n".join(notes) or "Or say how to read it:" * bool(fixes))
+        self._notes.setText("Or say how to read it:" if fixes else "\n".join(notes))
         self._notes.setVisible(bool(self._notes.text()))
         while item := self._fix_buttons.takeAt(0):
             if old := item.widget():

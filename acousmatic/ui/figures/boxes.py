@@ -42,15 +42,14 @@ def draw(canvas: Canvas, panel: Boxes, left: float, top: float, width: float) ->
     bottom = below
     for k, box in enumerate(panel.boxes):
         if box.label:
-            lines = SMALL.wrap(
-                box.label, max(slot - 10, min(slot - 2, SMALL.widest(box.label.split()))), 5
-            )
-            bottom = max(
-                bottom, canvas.write(lines, frame.across(k), below, (0.5, 0), SMALL).bottom()
-            )
+            room = max(slot - 10, min(slot - 2, SMALL.widest(box.label.split())))
+            lines = SMALL.wrap(box.label, room, 5)
+            written = canvas.write(lines, frame.across(k), below, (0.5, 0), SMALL)
+            bottom = max(bottom, written.bottom())
     for k, box in enumerate(panel.boxes):
         canvas.write(_size(box), frame.across(k), bottom, (0.5, 0), SMALL, canvas.colours.muted)
-    bottom += SMALL.line * any(box.listeners for box in panel.boxes)
+    if any(box.listeners for box in panel.boxes):
+        bottom += SMALL.line
     return canvas.title_below(panel.category, area, bottom)
 
 
@@ -66,7 +65,7 @@ def _draw_boxes(frame: Frame, panel: Boxes, half: float) -> None:
     frame.rectangles(sides, (lower, upper), blend(colours.surface, colours.series[0], 0.2))
     frame.segments(sides, (median, median), stroke(colours.text, 2.2))
     for k, (box, summary) in enumerate(zip(panel.boxes, summaries, strict=True)):
-        lines = [f"{panel.category}: {box.label}"] * bool(box.label) + _size(box)
+        lines = [f"{panel.category}: {box.label}", *_size(box)] if box.label else _size(box)
         lines += [f"{name}: {panel.axis.text(value)}" for name, value in reversed(summary.items())]
         start, end = frame.across(k - half), frame.across(k + half)
         column = QRectF(start, area.top(), end - start, area.height())

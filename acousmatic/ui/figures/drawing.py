@@ -21,9 +21,10 @@ from acousmatic.ui.widgets import tooltip
 
 _KINDS = {Heat: heat, Boxes: boxes, Intervals: intervals, Plot: plots}
 _MARGIN, _GUTTER = 4, 16
-_Symbol = Literal["dot", "line", "dashes"]
 _SYMBOL_WIDTH = 22
 _LEGEND_GAP = 12
+
+_Symbol = Literal["dot", "line", "dashes"]
 
 
 class Drawing(pg.GraphicsView):
@@ -131,10 +132,8 @@ def _legend_entries(canvas: Canvas, figure: Figure) -> dict[str, tuple[_Symbol, 
     for panel in figure.panels:
         if isinstance(panel, Plot):
             for index, series in enumerate(panel.series):
-                entries[series.label] = (
-                    "line" if series.joined else "dot",
-                    series_colour(canvas, index),
-                )
+                symbol: _Symbol = "line" if series.joined else "dot"
+                entries[series.label] = (symbol, series_colour(canvas, index))
         if isinstance(panel, Boxes) and panel.boxes[0].listeners:
             entries["One listener"] = ("dot", series_colour(canvas, 0))
         if not isinstance(panel, Heat):

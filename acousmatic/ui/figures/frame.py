@@ -83,14 +83,12 @@ class Frame:
         self.canvas, self.area, self.x, self.y = canvas, area, x, y
 
     def across(self, x: _Values) -> _Values:
-        return (x - self.x.low) * (
-            self.area.width() / (self.x.high - self.x.low)
-        ) + self.area.left()
+        pixels_per_unit = self.area.width() / (self.x.high - self.x.low)
+        return (x - self.x.low) * pixels_per_unit + self.area.left()
 
     def up(self, y: _Values) -> _Values:
-        return (self.y.low - y) * (
-            self.area.height() / (self.y.high - self.y.low)
-        ) + self.area.bottom()
+        pixels_per_unit = self.area.height() / (self.y.high - self.y.low)
+        return (self.y.low - y) * pixels_per_unit + self.area.bottom()
 
     def left_axis(self) -> None:
         area, ticks = self.area, self.y.ticks_up(self.area.height())

@@ -66,9 +66,8 @@ class _Cells(pg.GraphicsObject):
 
 def _image(canvas: Canvas, area: QRectF, levels: Array, colours: Array) -> None:
     ground = QColor(canvas.colours.surface)
-    pixels = np.vstack([colours, [ground.red(), ground.green(), ground.blue()]]).astype(np.uint8)[
-        levels
-    ]
+    palette = np.vstack([colours, [ground.red(), ground.green(), ground.blue()]])
+    pixels = palette.astype(np.uint8)[levels]
     rows, columns = levels.shape
     for axis, times in enumerate((area.height() / rows, 2 * area.width() / columns)):
         pixels = pixels.repeat(math.ceil(times), axis)
@@ -93,7 +92,7 @@ def draw(canvas: Canvas, heat: Heat, left: float, top: float, width: float) -> f
     area = QRectF(round(left + labels.width), round(top), lead + cell * others, labels.height)
     labels.write(canvas, area)
 
-    parts = [(area.adjusted(lead, 0, 0, 0), range(heat.lead_column, columns))] * bool(others)
+    parts = [(area.adjusted(lead, 0, 0, 0), range(heat.lead_column, columns))] if others else []
     if heat.lead_column:
         parts.append((QRectF(area.left(), area.top(), lead - _LEAD_GAP, area.height()), range(1)))
     bottom = max(_draw_block(canvas, heat, *part) for part in parts)

@@ -21,9 +21,8 @@ class TableLayout:
             cells.append(face.widest(longest))
             headings.append(self.heading_face.width(column.heading))
             word = self.heading_face.widest(column.heading.split(" "))
-            least.append(
-                max(word, min(headings[-1], _NARROWEST_WRAPPED), cells[-1] * self.is_numeric(index))
-            )
+            number = cells[-1] if self.is_numeric(index) else 0
+            least.append(max(word, min(headings[-1], _NARROWEST_WRAPPED), number))
         room = width - 2 * PADDING * len(cells) - len(cells)
         # Headings wrap first, and then the widest columns of text.
         widths = list(map(max, cells, headings))

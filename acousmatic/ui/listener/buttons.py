@@ -145,12 +145,9 @@ class OptionButton(Button):
     def _draw_face(self, painter: QPainter) -> None:
         leading = Qt.AlignmentFlag.AlignLeading | Qt.AlignmentFlag.AlignVCenter
         self._draw_caption(painter, self._text_area(self.rect()), leading)
-        start, end = (
-            QPointF(x, self.height() / 2)
-            for x in sorted(
-                (self._scale(1.3), self.width() - self._scale(1.3)), reverse=self.isRightToLeft()
-            )
-        )
+        left = QPointF(self._scale(1.3), self.height() / 2)
+        right = QPointF(self.width() - left.x(), left.y())
+        start, end = (right, left) if self.isRightToLeft() else (left, right)
         c, radius = colours(), self._scale.em * 0.42
         painter.setPen(QPen(QColor(c.accent if self.isChecked() else c.muted), self._scale(0.08)))
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -203,7 +200,7 @@ class SoundCard(Button):
         if self.isEnabled():
             # No tint under the pointer, which may rest on one sound and would favour it.
             return _ButtonColours(
-                blend(c.surface, c.accent, 0.13 * self.isDown()), c.accent, c.text
+                blend(c.surface, c.accent, 0.13 if self.isDown() else 0), c.accent, c.text
             )
         return _ButtonColours(blend(c.window, c.surface, 0.5), c.border, c.muted)
 
@@ -221,7 +218,7 @@ class SoundCard(Button):
         self._draw_loudspeaker(painter, QColor(self._colours().ink))
 
     def _draw_loudspeaker(self, painter: QPainter, ink: QColor) -> None:
-        painter.translate(self.width() / 2 - self._scale(0.4 * self.lit), self._scale(2.8))
+        painter.translate(self.width() / 2 - self._scale(0.4 if self.lit else 0), self._scale(2.8))
         painter.scale(self._scale.em / 10, self._scale.em / 10)
         pen = QPen(ink, 1.3, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap)
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
@@ -229,6 +226,7 @@ class SoundCard(Button):
         painter.setBrush(ink if self.lit else Qt.BrushStyle.NoBrush)
         outline = ((-6, -3.5), (-1.5, -3.5), (5, -9), (5, 9), (-1.5, 3.5), (-6, 3.5))
         painter.drawPolygon(QPolygonF([QPointF(x, y) for x, y in outline]))
-        for radius in (6, 11) if self.lit else ():
-            wave = QRectF(4.5 - radius, -radius, 2 * radius, 2 * radius)
-            painter.drawArc(wave, -45 * 16, 90 * 16)
+        if self.lit:
+            for radius in (6, 11):
+                wave = QRectF(4.5 - radius, -radius, 2 * radius, 2 * radius)
+                painter.drawArc(wave, -45 * 16, 90 * 16)

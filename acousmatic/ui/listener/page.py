@@ -108,14 +108,11 @@ class PageWidget(QWidget):
 
     def move_focus(self, step: int) -> None:
         usable = [each for each in self.controls if each.isEnabled() and each.isVisible()]
-        place = next((n for n, each in enumerate(usable) if each.hasFocus()), None)
-        if place is None:
-            # From nowhere, either arrow goes to its own side of the first two.
-            place = 0
+        # From nowhere, either arrow goes to its own side of the first two.
+        place = next((n for n, each in enumerate(usable) if each.hasFocus()), 0)
         if usable:
-            usable[min(max(place + step, 0), len(usable) - 1)].setFocus(
-                Qt.FocusReason.TabFocusReason
-            )
+            target = usable[min(max(place + step, 0), len(usable) - 1)]
+            target.setFocus(Qt.FocusReason.TabFocusReason)
 
 
 def digit_of(event: QKeyEvent) -> int | None:

@@ -128,7 +128,7 @@ class TrialPage(_SoundPage):
         if event.key() == Qt.Key.Key_Space:
             self._play.click()
         elif (digit := digit_of(event)) in (1, 2):
-            self.cards[digit == 2].click()
+            self.cards[0 if digit == 1 else 1].click()
         else:
             return False
         return True

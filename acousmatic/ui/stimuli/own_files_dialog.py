@@ -25,10 +25,11 @@ from acousmatic.ui.jobs import NewestJob
 from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.widgets import Notice, TextTable, button, disable_because, label, row
 from acousmatic.ui.workspace import Workspace
+from acousmatic.wording import capitalised
 from analysis.answers import natural_key
 
 SOUND_FILES = file_filter("Sound files", SUFFIXES)
-FORMAT_LABELS = {str(key): words[0].upper() + words[1:] for key, words in FORMAT_NAMES.items()}
+FORMAT_LABELS = {str(key): capitalised(words) for key, words in FORMAT_NAMES.items()}
 _USES = {"test": "Test", "training": "Training"}
 
 
@@ -37,13 +38,12 @@ class OwnFilesDialog(QDialog):
         listed, folder = load_recipe(workspace.folder).files, stimuli_folder(workspace.folder)
         super().__init__(parent)
         self._workspace = workspace
-        self._pending_files = [
-            PendingFile(folder / sound.file, sound.name, training, sound.format)
-            for training, sounds in (
-                [(False, listed.test), (True, listed.training)] if listed else []
-            )
-            for sound in sounds
-        ]
+        self._files: list[PendingFile] = []
+        if listed:
+            self._files = [
+                PendingFile(folder / sound.file, sound.name, sound in listed.training, sound.format)
+                for sound in listed.sounds
+            ]
         self._checker = NewestJob(self)
         self._checker.succeeded.connect(self._checked)
 
@@ -98,33 +98,31 @@ class OwnFilesDialog(QDialog):
 
     def _add_files(self) -> None:
         chosen = ask_for_files(self, "Add sound files", SOUND_FILES)
-        known = {each.path for each in self._pending_files}
+        known = {each.path for each in self._files}
         paths = sorted(set(chosen) - known, key=lambda path: natural_key(path.name))
         if paths:
-            first = len(self._pending_files)
-            self._pending_files += [
-                PendingFile(path, " ".join(path.stem.split())) for path in paths
-            ]
+            first = len(self._files)
+            self._files += [PendingFile(path, " ".join(path.stem.split())) for path in paths]
             self._check_new()
-            self._show_list(list(range(first, len(self._pending_files))))
+            self._show_list(list(range(first, len(self._files))))
             self._show_selection()
             self._format.setFocus()
 
     def _remove_selected(self) -> None:
         for index in reversed(self._selected()):
-            del self._pending_files[index]
-        self._show_list([n for n, each in enumerate(self._pending_files) if each.format is None])
+            del self._files[index]
+        self._show_list([n for n, each in enumerate(self._files) if each.format is None])
         self._show_selection()
 
     def _check_new(self) -> None:
-        if unchecked := [each.path for each in self._pending_files if each.check is None]:
+        if unchecked := [each.path for each in self._files if each.check is None]:
             self._checker.run(check_files, unchecked)
 
     def _checked(self, found: dict[Path, tuple[ClipCheck, ClipInfo | None]]) -> None:
-        for each in self._pending_files:
+        for each in self._files:
             each.check, each.info = found.get(each.path, (each.check, each.info))
         # New files start selected, and Remove must not take the good ones with a faulty one.
-        faulty = [n for n, each in enumerate(self._pending_files) if each.check and not each.info]
+        faulty = [n for n, each in enumerate(self._files) if each.check and not each.info]
         self._show_list(faulty or self._selected())
         if faulty:
             self._show_selection()
@@ -132,12 +130,12 @@ class OwnFilesDialog(QDialog):
     def _declare_format(self) -> None:
         """In a mixed selection, Mono and then Stereo each go to the files that they can fit."""
         declared, selected = self._format.currentData(), self._selected()
-        infos = {index: self._pending_files[index].info for index in selected}
+        infos = {index: self._files[index].info for index in selected}
         unfit = {
             n for n, info in infos.items() if info and info.channels not in CHANNEL_COUNTS[declared]
         }
         for index in set(selected) - unfit or unfit:
-            self._pending_files[index].format = declared
+            self._files[index].format = declared
         self._show_list(selected)
 
     def _rename(self, text: str) -> None:
@@ -146,14 +144,14 @@ class OwnFilesDialog(QDialog):
     def _change_selected(self, **changes: Any) -> None:
         selected = self._selected()
         for index in selected:
-            self._pending_files[index] = replace(self._pending_files[index], **changes)
+            self._files[index] = replace(self._files[index], **changes)
         self._show_list(selected)
 
     def _show_list(self, selected: list[int]) -> None:
         """Draw the table again, leaving the editors, and any typing in them, alone."""
         scrolled = self._table.verticalScrollBar().value()
         with QSignalBlocker(self._table):
-            self._table.set_rows(map(_cells, self._pending_files))
+            self._table.set_rows(map(_cells, self._files))
             model, selection = self._table.model(), QItemSelection()
             for index in selected:
                 selection.select(model.index(index, 0), model.index(index, model.columnCount() - 1))
@@ -165,7 +163,7 @@ class OwnFilesDialog(QDialog):
         self._show_verdict()
 
     def _show_selection(self) -> None:
-        chosen = [self._pending_files[index] for index in self._selected()]
+        chosen = [self._files[index] for index in self._selected()]
         self._name.setText(chosen[0].name if len(chosen) == 1 else "")
         disable_because(self._name, None if len(chosen) == 1 else "Select one sound to rename it.")
         for field, values in (
@@ -180,23 +178,21 @@ class OwnFilesDialog(QDialog):
     def _show_verdict(self) -> None:
         why_not = None
         try:
-            test, training = as_chosen_files(self._pending_files)
+            test, training = as_chosen_files(self._files)
         except UserError as error:
-            why_not = str(error) if self._pending_files else "Add your sound files to begin."
-            self._verdict.say(why_not, "warning" if self._pending_files else "info")
+            why_not = str(error) if self._files else "Add your sound files to begin."
+            self._verdict.say(why_not, "warning" if self._files else "info")
         else:
-            warnings = [
-                w for each in self._pending_files if each.check for w in each.check.warnings
-            ]
+            warnings = [w for each in self._files if each.check for w in each.check.warnings]
             counts = f"{len(test)} test sounds and {len(training)} for training."
             self._verdict.say(" ".join([counts, *warnings[:3]]), "warning" if warnings else "good")
-            if any(each.check is None for each in self._pending_files):
+            if any(each.check is None for each in self._files):
                 why_not = "The files are being checked."
                 self._verdict.say(why_not)
         disable_because(self._take, why_not)
 
     def _take_sounds(self) -> None:
-        sounds = as_chosen_files(self._pending_files)
+        sounds = as_chosen_files(self._files)
         if change_sounds(self, self._workspace, use_own_files, *sounds, self._match.isChecked()):
             self.accept()
 
