@@ -134,16 +134,9 @@ def _reads_two_ways(cell: str) -> bool:
     return len(readings) == 2 and None not in readings
 
 
-def read_table(
-    path: Path,
-    expect: Collection[str] = (),
-    *,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    header_row: int | None = None,
-) -> Table:
+def read_table(path: Path, expect: Collection[str] = ()) -> Table:
     """Read a table. `expect` lists headings it may have, which identify its header and sheet."""
-    return table_from(read_grid(path, expect, encoding=encoding, sheet=sheet), expect, header_row)
+    return table_from(read_grid(path, expect), expect)
 
 
 def read_grid(

@@ -50,9 +50,9 @@ class Decoded(NamedTuple):
     note: str | None = None  # set when the encoding had to be assumed
 
 
-def read_text(path: Path, encoding: str | None = None, *, max_bytes: int = MAX_BYTES) -> str:
+def read_text(path: Path, *, max_bytes: int = MAX_BYTES) -> str:
     """The file's text, with every line ending as \\n."""
-    return decode(read_bytes(path, max_bytes), path.name, encoding).text
+    return decode(read_bytes(path, max_bytes), path.name).text
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:

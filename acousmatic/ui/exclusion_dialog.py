@@ -1,9 +1,9 @@
 """Asks why a listener is left out of the analysis."""
 
-from PySide6.QtWidgets import QDialog, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from acousmatic.ui.dialogs import run_dialog
-from acousmatic.ui.widgets import button, disable_because, label, row
+from acousmatic.ui.widgets import button, column, disable_because, label, row
 
 
 def ask_reason(parent: QWidget, code: str) -> str | None:
@@ -20,13 +20,9 @@ def ask_reason(parent: QWidget, code: str) -> str | None:
 
     reason.textChanged.connect(enable)
     enable()
-    layout = QVBoxLayout(dialog)
-    layout.addWidget(
-        label(
-            f"Why is {code} left out of the analysis? The reason goes into the report. The "
-            "answers are kept, and you can take the listener back in."
-        )
+    question = label(
+        f"Why is {code} left out of the analysis? The reason goes into the report. The "
+        "answers are kept, and you can take the listener back in."
     )
-    layout.addWidget(reason)
-    layout.addLayout(row(None, accept, button("Cancel", dialog.reject)))
+    dialog.setLayout(column(question, reason, row(None, accept, button("Cancel", dialog.reject))))
     return reason.text() if run_dialog(dialog) else None

@@ -1,8 +1,9 @@
 """Input controls that carry their accessible names."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QDoubleSpinBox
 
@@ -35,10 +36,17 @@ class _TypingOverWords(QObject):
         return False
 
 
-def choice_field(name: str, choices: Mapping[str, str], placeholder: str = "") -> QComboBox:
-    """`choices` maps each value to its words. With a placeholder, none is chosen at first."""
-    field = QComboBox(placeholderText=placeholder, minimumContentsLength=8)
-    field.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+def choice_field(
+    name: str, choices: Mapping[Any, str], placeholder: str = "", *, shrink_to: int | None = 8
+) -> QComboBox:
+    """`choices` maps each value to its words. With a placeholder, none is chosen at first.
+
+    It can be as narrow as `shrink_to` characters. With None, its longest choice always fits.
+    """
+    field = QComboBox(placeholderText=placeholder)
+    if shrink_to is not None:
+        field.setMinimumContentsLength(shrink_to)
+        field.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     field.setAccessibleName(name)
     for value, words in choices.items():
         field.addItem(words, value)
@@ -47,3 +55,9 @@ def choice_field(name: str, choices: Mapping[str, str], placeholder: str = "") -
 
 def choose_value(field: QComboBox, value: str | None) -> None:
     field.setCurrentIndex(field.findData(value))
+
+
+def set_silently(field: Any, value: float) -> None:
+    """Show a number in a spin box or slider, without the signal that says it was edited."""
+    with QSignalBlocker(field):
+        field.setValue(value)

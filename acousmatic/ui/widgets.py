@@ -7,9 +7,11 @@ from typing import Literal
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
+    QBoxLayout,
     QFrame,
     QHBoxLayout,
     QLabel,
+    QLayout,
     QPushButton,
     QScrollArea,
     QTableView,
@@ -19,8 +21,10 @@ from PySide6.QtWidgets import (
 
 Tone = Literal["info", "good", "warning", "error"]
 Role = Literal["body", "muted", "heading", "title"] | Tone
-_Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
+_Part = QWidget | QLayout | None | tuple[QWidget | QLayout | None, int]
+_Margins = int | tuple[int, int, int, int]
+ModelIndex = QModelIndex | QPersistentModelIndex
+ROOT_INDEX = QModelIndex()
 
 
 def literal(text: str) -> str:
@@ -62,15 +66,46 @@ def disable_because(control: QWidget | QAction, reason: str | None) -> None:
         control.setAccessibleDescription(reason or "")
 
 
-def row(*widgets: QWidget | None) -> QHBoxLayout:
-    """Widgets side by side. None is a stretching space."""
-    layout = QHBoxLayout()
-    for widget in widgets:
-        if widget is None:
-            layout.addStretch()
-        else:
-            layout.addWidget(widget)
+def row(*parts: _Part, spacing: int | None = None, margins: _Margins | None = None) -> QHBoxLayout:
+    """Widgets or layouts side by side.
+
+    None is a stretching space, and (part, 2) gives a part two shares of the spare room.
+    Margins are one width for all sides, or left, top, right and bottom.
+    """
+    _arrange(layout := QHBoxLayout(), parts, spacing, margins)
     return layout
+
+
+def column(
+    *parts: _Part, spacing: int | None = None, margins: _Margins | None = None
+) -> QVBoxLayout:
+    """As `row`, from the top down."""
+    _arrange(layout := QVBoxLayout(), parts, spacing, margins)
+    return layout
+
+
+def _arrange(
+    layout: QBoxLayout, parts: Iterable[_Part], spacing: int | None, margins: _Margins | None
+) -> None:
+    for each in parts:
+        part, stretch = each if isinstance(each, tuple) else (each, 0)
+        if part is None:
+            layout.addStretch(stretch)
+        elif isinstance(part, QWidget):
+            layout.addWidget(part, stretch)
+        else:
+            layout.addLayout(part, stretch)
+    if spacing is not None:
+        layout.setSpacing(spacing)
+    if margins is not None:
+        layout.setContentsMargins(*((margins,) * 4 if isinstance(margins, int) else margins))
+
+
+def container(layout: QLayout) -> QWidget:
+    """A layout as a widget, which can be hidden, disabled or scrolled."""
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
 
 
 def scrolling(content: QWidget) -> QScrollArea:
@@ -90,10 +125,7 @@ class Notice(QFrame):
         super().__init__()
         self._label = label()
         self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        layout = row(self._label, *buttons)
-        layout.setStretch(0, 1)
-        layout.setContentsMargins(12, 8, 12, 8)
-        self.setLayout(layout)
+        self.setLayout(row((self._label, 1), *buttons, margins=(12, 8, 12, 8)))
         self.say(text, tone)
 
     def say(self, text: str, tone: Tone = "info") -> None:
@@ -119,15 +151,10 @@ class EmptyState(QWidget):
         super().__init__()
         self.heading = label(heading, "heading")
         self.advice = label(advice, "muted")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(48, 16, 48, 16)
-        layout.setSpacing(12)
-        layout.addStretch(2)
         for line in (self.heading, self.advice):
             line.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            layout.addWidget(line)
-        layout.addLayout(row(None, *buttons, None))
-        layout.addStretch(3)
+        parts = (self.heading, self.advice, row(None, *buttons, None))
+        self.setLayout(column((None, 2), *parts, (None, 3), spacing=12, margins=(48, 16, 48, 16)))
 
 
 class _Rows(QAbstractTableModel):
@@ -136,13 +163,13 @@ class _Rows(QAbstractTableModel):
         self.header = list(header)
         self.rows: list[list[str]] = []
 
-    def rowCount(self, parent: _Index = _ROOT) -> int:
+    def rowCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return 0 if parent.isValid() else len(self.rows)
 
-    def columnCount(self, parent: _Index = _ROOT) -> int:
+    def columnCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return 0 if parent.isValid() else len(self.header)
 
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
+    def data(self, index: ModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
             return None
         cells = self.rows[index.row()]
@@ -156,27 +183,34 @@ class _Rows(QAbstractTableModel):
         return self.header[section] if shown and section < len(self.header) else None
 
 
-class TextTable(QTableView):
+class StripedTable(QTableView):
+    """The look and keys of every table: no grid, one selection, and Tab leaves it."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setTabKeyNavigation(False)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.horizontalHeader().setHighlightSections(False)
+
+
+class TextTable(StripedTable):
     """A read-only table in which one row at a time can be selected."""
 
     selection_changed = Signal()
 
     def __init__(self, name: str, header: Sequence[str] = ()) -> None:
-        super().__init__()
+        super().__init__(name)
         self._rows = _Rows(self, header)
         self.setModel(self._rows)
-        self.setAccessibleName(name)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.setTabKeyNavigation(False)
-        self.setAlternatingRowColors(True)
-        self.setShowGrid(False)
         self.setWordWrap(False)
         self.verticalHeader().hide()
         columns = self.horizontalHeader()
         columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        columns.setHighlightSections(False)
         columns.setStretchLastSection(True)
         columns.setResizeContentsPrecision(50)
         self.selectionModel().selectionChanged.connect(self.selection_changed)
@@ -191,9 +225,9 @@ class TextTable(QTableView):
         if header is not None:
             self._rows.header = list(header)
         self._rows.endResetModel()
-        for column in range(len(self._rows.header)):
-            heading = self.horizontalHeader().sectionSizeHint(column)
-            self.setColumnWidth(column, max(heading, min(self.sizeHintForColumn(column), 400)) + 16)
+        for index in range(len(self._rows.header)):
+            heading = self.horizontalHeader().sectionSizeHint(index)
+            self.setColumnWidth(index, max(heading, min(self.sizeHintForColumn(index), 400)) + 16)
 
     def rows(self) -> list[list[str]]:
         return self._rows.rows

@@ -8,6 +8,7 @@ from acousmatic.tables.answers import read_answers
 from acousmatic.ui.exchange import dialogs
 from acousmatic.ui.exchange.settings import TABLE_KINDS
 from acousmatic.ui.exchange.table_dialog import TableDialog
+from acousmatic.ui.jobs import running_jobs
 from acousmatic.ui.widgets import TextTable
 from acousmatic.ui.workspace import LISTENER_SEATED
 from tests.support.studies import run_listener
@@ -23,7 +24,7 @@ class User:
         self.wait()
 
     def wait(self):
-        self.qtbot.waitUntil(lambda: not self.dialog.busy, timeout=PATIENCE)
+        self.qtbot.waitUntil(lambda: not running_jobs(), timeout=PATIENCE)
 
     def press(self, words):
         buttons = self.dialog.findChildren(QPushButton)

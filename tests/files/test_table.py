@@ -8,7 +8,7 @@ import pytest
 from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.files.grid import MAX_ROWS
-from acousmatic.files.table import read_table, write_csv
+from acousmatic.files.table import read_grid, read_table, table_from, write_csv
 from acousmatic.files.text import MAX_BYTES
 from tests.support.tables import repacked, saved, workbook
 
@@ -17,8 +17,8 @@ SHEET = "xl/worksheets/sheet1.xml"
 ROWS = [HEADER, ("L", 30, 1.5), ("R", -30, 2)]
 
 
-def read(folder, content, **options):
-    return read_table(saved(folder, content), HEADER, **options)
+def read(folder, content, header_row=None, **options):
+    return table_from(read_grid(saved(folder, content), HEADER, **options), HEADER, header_row)
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,14 @@
 """Choosing the output device and its sample rate."""
 
-from PySide6.QtWidgets import QComboBox, QGroupBox, QVBoxLayout
+from PySide6.QtWidgets import QGroupBox
 
 from acousmatic.audio.playback.devices import list_devices
 from acousmatic.audio.playback.portaudio import Device, choose_device, require_channels
 from acousmatic.errors import UserError
 from acousmatic.ui.audio.settings import BoothSettings
+from acousmatic.ui.fields import choice_field
 from acousmatic.ui.jobs import Job
-from acousmatic.ui.widgets import Notice, button, row
+from acousmatic.ui.widgets import Notice, button, column, row
 
 _RATES = (44100, 48000, 88200, 96000, 192000)
 
@@ -21,23 +22,14 @@ class DevicePanel(QGroupBox):
         self._scan_error: str | None = None
         self._scan: Job | None = None
 
-        self._device = QComboBox()
-        self._device.setAccessibleName("Output device")
-        self._device.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self._device = choice_field("Output device", {}, shrink_to=0)
         self._device.activated.connect(lambda: settings.change(device=self._device.currentData()))
-        self._rate = QComboBox()
-        self._rate.setAccessibleName("Sample rate")
+        self._rate = choice_field("Sample rate", {}, shrink_to=None)
         self._rate.activated.connect(lambda: settings.change(rate=self._rate.currentData()))
         self._rescan = button("Rescan", self.rescan)
         self._status = Notice()
 
-        choices = row(self._device, self._rate, self._rescan)
-        choices.setStretch(0, 1)
-        layout = QVBoxLayout(self)
-        layout.addLayout(choices)
-        layout.addWidget(self._status)
+        self.setLayout(column(row((self._device, 1), self._rate, self._rescan), self._status))
         settings.changed.connect(self._show)
         self._show()
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import count
 
-from PySide6.QtWidgets import QComboBox, QGroupBox, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGroupBox, QSpinBox, QWidget
 
 from acousmatic.audio.clip import MAX_SPEAKERS
 from acousmatic.audio.spatial.ambisonics import degrees_between, unit_vectors
@@ -21,8 +21,9 @@ from acousmatic.errors import UserError
 from acousmatic.ui.audio.settings import BoothSettings
 from acousmatic.ui.audio.speaker_table import SpeakerTable
 from acousmatic.ui.dialogs import ask_for_file, ask_where_to_save, confirm, file_filter
+from acousmatic.ui.fields import choice_field, choose_value, set_silently
 from acousmatic.ui.jobs import Job, run_with_progress
-from acousmatic.ui.widgets import Notice, button, disable_because, label, row
+from acousmatic.ui.widgets import Notice, button, column, container, disable_because, label, row
 
 _KEMAR = "KEMAR dummy head (Gardner and Martin, MIT Media Lab, 1994)"
 
@@ -31,25 +32,16 @@ class RigPanel(QGroupBox):
     def __init__(self, settings: BoothSettings) -> None:
         super().__init__("2. Rig")
         self._settings = settings
-        self._rig = QComboBox()
-        self._rig.setAccessibleName("Rig")
-        for rig, name in RIG_NAMES.items():
-            self._rig.addItem(name, rig)
+        self._rig = choice_field("Rig", RIG_NAMES, shrink_to=None)
         self._rig.activated.connect(self._choose_rig)
         self._save = button("Save layout…", lambda: self._attempt(self._save_layout))
         load = button("Load layout…", lambda: self._attempt(self._load_layout))
         self.limits = Notice()
         self._message = Notice()
-
-        layout = QVBoxLayout(self)
-        choices = row(self._rig, load, self._save)
-        choices.setStretch(0, 1)
-        layout.addLayout(choices)
-        layout.addWidget(self.limits)
         self._speaker_page, self._headphone_page = self._for_speakers(), self._for_headphones()
-        layout.addWidget(self._speaker_page, 1)
-        layout.addWidget(self._headphone_page, 1)
-        layout.addWidget(self._message)
+        choices = row((self._rig, 1), load, self._save)
+        pages = (self._speaker_page, 1), (self._headphone_page, 1)
+        self.setLayout(column(choices, self.limits, *pages, self._message))
 
         settings.changed.connect(self._show)
         settings.workspace.booth_changed.connect(self._message.clear)
@@ -63,14 +55,8 @@ class RigPanel(QGroupBox):
         self._add = button("Add speaker", self._add_speaker)
         self._remove = button("Remove speaker", self._remove_speaker)
         self._hint = label(role="muted")
-        page = QWidget()
-        layout = QVBoxLayout(page)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.table)
-        actions = row(self._hint, self._copy, self._add, self._remove)
-        actions.setStretch(0, 1)
-        layout.addLayout(actions)
-        return page
+        actions = row((self._hint, 1), self._copy, self._add, self._remove)
+        return container(column(self.table, actions, margins=0))
 
     def _for_headphones(self) -> QWidget:
         self._head = label()
@@ -81,28 +67,22 @@ class RigPanel(QGroupBox):
         self._left_ear.setAccessibleName("Output of the left ear")
         self._left_ear.valueChanged.connect(lambda n: self._settings.change(headphone_channel=n))
         self._right_ear = label(wrap=False)
-        page = QWidget()
-        layout = QVBoxLayout(page)
-        layout.setContentsMargins(0, 8, 0, 0)
-        layout.setSpacing(10)
         left = label("The left ear is on output", wrap=False)
-        layout.addLayout(row(left, self._left_ear, self._right_ear, None))
-        layout.addSpacing(8)
-        layout.addWidget(self._head)
-        layout.addLayout(row(choose, self._built_in, None))
+        ears = row(left, self._left_ear, self._right_ear, None)
         advice = (
             "Ambisonic and mono sounds are heard as this head would hear them. Stereo and "
             "binaural sounds go straight to the ears. Switch off the computer’s own spatial "
             "sound and other effects."
         )
-        layout.addWidget(label(advice, "muted"))
-        layout.addStretch()
-        return page
+        head = (self._head, row(choose, self._built_in, None), label(advice, "muted"))
+        layout = column(ears, *head, None, spacing=10, margins=(0, 8, 0, 0))
+        layout.insertSpacing(1, 8)
+        return container(layout)
 
     def _show(self) -> None:
         booth = self._settings.booth
         own = booth.rig == "own"
-        self._rig.setCurrentIndex(self._rig.findData(booth.rig))
+        choose_value(self._rig, booth.rig)
         self._speaker_page.setVisible(bool(booth.layout))
         self._headphone_page.setVisible(not booth.layout)
         disable_because(self._save, None if booth.layout else "Headphones have no layout.")
@@ -122,9 +102,7 @@ class RigPanel(QGroupBox):
 
         self._head.setText(f"Head: {booth.sofa.name if booth.sofa else _KEMAR}")
         disable_because(self._built_in, None if booth.sofa else "It is already in use.")
-        self._left_ear.blockSignals(True)
-        self._left_ear.setValue(booth.headphone_channel)
-        self._left_ear.blockSignals(False)
+        set_silently(self._left_ear, booth.headphone_channel)
         self._right_ear.setText(f"and the right ear on {booth.headphone_channel + 1}.")
 
     def _choose_rig(self) -> None:

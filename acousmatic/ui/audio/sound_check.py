@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QGridLayout, QGroupBox, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QGroupBox, QSlider, QWidget
 
 from acousmatic.audio.booth import HIGHEST_SPL, LEVEL_RANGE
 from acousmatic.audio.clip import decibels
 from acousmatic.audio.noise import Noise
 from acousmatic.ui.audio.rig_picture import RigPicture
 from acousmatic.ui.audio.settings import BoothSettings
-from acousmatic.ui.fields import number_field, show_lowest_as
+from acousmatic.ui.fields import number_field, set_silently, show_lowest_as
 from acousmatic.ui.theme import blend, colours
-from acousmatic.ui.widgets import Notice, button, disable_because, label, row
+from acousmatic.ui.widgets import Notice, button, column, disable_because, label, row
 
 _FLOOR_DB = -80.0
 _NEAR_CLIPPING_DB = -3.0
@@ -96,12 +96,9 @@ class SoundCheck(QGroupBox):
         self._calibrate = button("Calibration noise", lambda: self._play([_CALIBRATION]))
         self._stop = button("Stop", self.stop)
 
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.picture, 1)
-        for widget in (self._meters, self._status, self._fault):
-            layout.addWidget(widget)
-        layout.addLayout(row(self._walk, self._one, self._calibrate, self._stop))
-        layout.addLayout(self._level_controls())
+        buttons = row(self._walk, self._one, self._calibrate, self._stop)
+        display = ((self.picture, 1), self._meters, self._status, self._fault)
+        self.setLayout(column(*display, buttons, self._level_controls()))
 
         playback = self._playback
         playback.started.connect(self._started)
@@ -139,14 +136,9 @@ class SoundCheck(QGroupBox):
     def refresh(self, selected: int | None, device_problem: str | None) -> None:
         booth = self._settings.booth
         self._selected, self._device_problem = selected, device_problem
-        controls = (self._slider, self._level, self._spl)
-        for control in controls:
-            control.blockSignals(True)
-        self._slider.setValue(round(booth.level_db))
-        self._level.setValue(booth.level_db)
-        self._spl.setValue(booth.measured_spl or 0)
-        for control in controls:
-            control.blockSignals(False)
+        set_silently(self._slider, round(booth.level_db))
+        set_silently(self._level, booth.level_db)
+        set_silently(self._spl, booth.measured_spl or 0)
         self._meters.reset([str(n + 1) for n in range(len(booth.layout))] or ["L", "R"])
         self._fault.clear()
         if self._noises:
@@ -189,9 +181,7 @@ class SoundCheck(QGroupBox):
 
     def _try_level(self, level: int) -> None:
         """While the slider is held, the level is heard but not yet saved."""
-        self._level.blockSignals(True)
-        self._level.setValue(level)
-        self._level.blockSignals(False)
+        set_silently(self._level, level)
         if self._noises:
             self._playback.open(self._settings.booth.changed(level_db=level))
 

@@ -2,17 +2,16 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from acousmatic.audio.spatial.layout import Layout
 from acousmatic.files.cells import parse_number
 from acousmatic.ui.audio.settings import BoothSettings
+from acousmatic.ui.widgets import ROOT_INDEX, ModelIndex, StripedTable
 from acousmatic.wording import quoted
 
-_Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
 _COLUMNS = (
     ("azimuth", "Azimuth\n°", "0 is in front, 90 is left and −90 is right"),
@@ -43,10 +42,10 @@ class _Speakers(QAbstractTableModel):
                 self.index(0, 0), self.index(len(speakers) - 1, len(_COLUMNS) - 1)
             )
 
-    def rowCount(self, parent: _Index = _ROOT) -> int:
+    def rowCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return 0 if parent.isValid() else len(self._speakers)
 
-    def columnCount(self, parent: _Index = _ROOT) -> int:
+    def columnCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return 0 if parent.isValid() else len(_COLUMNS)
 
     def headerData(
@@ -58,14 +57,14 @@ class _Speakers(QAbstractTableModel):
         texts: dict[int, str] = {_Role.DisplayRole: heading, _Role.ToolTipRole: meaning}
         return texts.get(role)
 
-    def flags(self, index: _Index) -> Qt.ItemFlag:
+    def flags(self, index: ModelIndex) -> Qt.ItemFlag:
         flags = super().flags(index)
         if self._settings.booth.rig != "own":
             return flags
         switch = _COLUMNS[index.column()][0] == "subwoofer"
         return flags | (Qt.ItemFlag.ItemIsUserCheckable if switch else Qt.ItemFlag.ItemIsEditable)
 
-    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+    def data(self, index: ModelIndex, role: int = _Role.DisplayRole) -> Any:
         value = getattr(self._speakers[index.row()], _COLUMNS[index.column()][0])
         if isinstance(value, bool):
             state = Qt.CheckState.Checked if value else Qt.CheckState.Unchecked
@@ -77,7 +76,7 @@ class _Speakers(QAbstractTableModel):
             return Qt.AlignmentFlag.AlignCenter
         return f"{value:g}" if role in (_Role.DisplayRole, _Role.EditRole) else None
 
-    def setData(self, index: _Index, value: Any, role: int = _Role.EditRole) -> bool:
+    def setData(self, index: ModelIndex, value: Any, role: int = _Role.EditRole) -> bool:
         field = _COLUMNS[index.column()][0]
         if field == "subwoofer":
             entered: float | None = Qt.CheckState(value) == Qt.CheckState.Checked
@@ -94,18 +93,12 @@ class _Speakers(QAbstractTableModel):
         return self._settings.change(speakers=speakers)
 
 
-class SpeakerTable(QTableView):
+class SpeakerTable(StripedTable):
     def __init__(self, settings: BoothSettings) -> None:
-        super().__init__()
+        super().__init__("Speakers")
         self.setModel(_Speakers(settings, self))
-        self.setAccessibleName("Speakers")
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.setTabKeyNavigation(False)
-        self.setAlternatingRowColors(True)
-        self.setShowGrid(False)
         self.setCornerButtonEnabled(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
 

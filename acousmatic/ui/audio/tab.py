@@ -2,14 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import (
-    QAbstractSpinBox,
-    QComboBox,
-    QHBoxLayout,
-    QSlider,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QSlider, QWidget
 
 from acousmatic.audio.clip import Clip
 from acousmatic.audio.limits import rig_warnings
@@ -21,7 +14,16 @@ from acousmatic.ui.audio.rig_panel import RigPanel
 from acousmatic.ui.audio.settings import BoothSettings
 from acousmatic.ui.audio.sound_check import SoundCheck
 from acousmatic.ui.jobs import Job, run_with_progress
-from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling
+from acousmatic.ui.widgets import (
+    Notice,
+    button,
+    column,
+    container,
+    disable_because,
+    label,
+    row,
+    scrolling,
+)
 from acousmatic.ui.workspace import Workspace
 
 _LOCKED = "A listener is seated. The device, rig and level stay fixed until the session ends."
@@ -42,16 +44,14 @@ class AudioTab(QWidget):
         self._sound_check = SoundCheck(self._settings)
         self._check = button("Check everything", self._check_everything, primary=True)
         self._verdict = Notice()
-        self._panels = self._lay_out_panels()
 
-        content = QWidget()
-        column = QVBoxLayout(content)
-        column.setContentsMargins(16, 16, 16, 16)
-        column.addWidget(self._locked)
-        column.addWidget(self._panels, 1)
-        outer = QVBoxLayout(self)
-        outer.setContentsMargins(0, 0, 0, 0)
-        outer.addWidget(scrolling(content))
+        advice = "Device, channels, rate, files and headroom are also checked before each listener."
+        check = row((label(advice, "muted"), 1), self._check)
+        left = column(self._device, (self._rig, 1))
+        right = column((self._sound_check, 1), self._verdict, check)
+        self._panels = container(row((left, 1), (right, 1), spacing=12, margins=0))
+        content = container(column(self._locked, (self._panels, 1), margins=16))
+        self.setLayout(column(scrolling(content), margins=0))
 
         for control in self.findChildren(QWidget):
             if isinstance(control, QAbstractSpinBox | QComboBox | QSlider):
@@ -62,24 +62,6 @@ class AudioTab(QWidget):
         self._rig.table.selectionModel().selectionChanged.connect(self._refresh_sound_check)
         self._sound_check.picture.speaker_clicked.connect(self._rig.table.select_speaker)
         self._refresh()
-
-    def _lay_out_panels(self) -> QWidget:
-        left, right = QVBoxLayout(), QVBoxLayout()
-        panels = QWidget()
-        columns = QHBoxLayout(panels)
-        columns.setContentsMargins(0, 0, 0, 0)
-        columns.setSpacing(12)
-        columns.addLayout(left, 1)
-        columns.addLayout(right, 1)
-        left.addWidget(self._device)
-        left.addWidget(self._rig, 1)
-        right.addWidget(self._sound_check, 1)
-        right.addWidget(self._verdict)
-        advice = "Device, channels, rate, files and headroom are also checked before each listener."
-        check = row(label(advice, "muted"), self._check)
-        check.setStretch(0, 1)
-        right.addLayout(check)
-        return panels
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Scrolling the page past the level must not change it."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, SignalInstance
@@ -12,19 +13,19 @@ from PySide6.QtWidgets import (
     QDoubleSpinBox,
     QFormLayout,
     QGroupBox,
-    QHBoxLayout,
     QPlainTextEdit,
     QSizePolicy,
     QSpinBox,
-    QVBoxLayout,
     QWidget,
 )
 
 from acousmatic.files.toml import KeyPath
 from acousmatic.ui.editor.edited_file import EditedFile
-from acousmatic.ui.widgets import label, literal
+from acousmatic.ui.fields import choice_field, choose_value
+from acousmatic.ui.widgets import column, label, literal, row
 
 _NAME_WIDTH = 165
+_FIELD_WIDTH = 110
 _PAGE_WIDTH = 940
 _FRAME_HEIGHT = 10
 
@@ -64,14 +65,8 @@ class FormPage(QWidget):
         self._refreshers: list[Callable[[], None]] = []
         self._form = QFormLayout()
         self.setMaximumWidth(_PAGE_WIDTH)
-        self.column = QVBoxLayout()
-        self.column.setSpacing(12)
-        self.column.addWidget(label(title, "heading"))
-        self.column.addWidget(label(introduction, "muted"))
-        outer = QVBoxLayout(self)
-        outer.setContentsMargins(8, 0, 8, 8)
-        outer.addLayout(self.column)
-        outer.addStretch()
+        self.column = column(label(title, "heading"), label(introduction, "muted"), spacing=12)
+        self.setLayout(column(self.column, None, margins=(8, 0, 8, 8)))
 
     def refresh(self) -> None:
         for refresh in self._refreshers:
@@ -88,18 +83,12 @@ class FormPage(QWidget):
         """A control with its name before it, advice beside it and other widgets below."""
         caption = label(name)
         caption.setFixedWidth(_NAME_WIDTH)
-        line = QHBoxLayout()
-        line.setSpacing(12)
+        line = row(spacing=12)
         line.addWidget(control, alignment=Qt.AlignmentFlag.AlignTop)
         if advice:
             line.addWidget(label(advice, "muted"), 1)
             control.setAccessibleDescription(advice)
-        lines = QVBoxLayout()
-        lines.setSpacing(3)
-        lines.addLayout(line)
-        for widget in below:
-            lines.addWidget(widget)
-        self._form.addRow(caption, lines)
+        self._form.addRow(caption, column(line, *below, spacing=3))
         if not control.accessibleName():
             control.setAccessibleName(name)
         if isinstance(control, QSpinBox | QDoubleSpinBox | QComboBox):
@@ -129,14 +118,10 @@ class FormPage(QWidget):
         return box
 
     def whole_number(self, keys: KeyPath, name: str, advice: str, least: int, most: int) -> None:
-        box = QSpinBox(minimum=least, maximum=most)
-        box.setFixedWidth(110)
-        self._bind(keys, name, box, box.valueChanged, box.value, _setter(box), advice)
+        self._number(keys, name, advice, QSpinBox(minimum=least, maximum=most))
 
     def seconds(self, keys: KeyPath, name: str, advice: str, most: float) -> None:
-        box = QDoubleSpinBox(maximum=most, singleStep=0.1, suffix=" s")
-        box.setFixedWidth(110)
-        self._bind(keys, name, box, box.valueChanged, box.value, _setter(box), advice)
+        self._number(keys, name, advice, QDoubleSpinBox(maximum=most, singleStep=0.1, suffix=" s"))
 
     def switch(self, keys: KeyPath, name: str, text: str) -> QCheckBox:
         box = QCheckBox(literal(text))
@@ -144,15 +129,20 @@ class FormPage(QWidget):
         return box
 
     def choice(self, keys: KeyPath, name: str, advice: str, options: dict[str, str]) -> None:
-        box = QComboBox()
-        box.setFixedWidth(110)
-        for value, text in options.items():
-            box.addItem(text, value)
-
-        def show(value: str) -> None:
-            box.setCurrentIndex(box.findData(value))
-
+        box = choice_field(name, options)
+        box.setFixedWidth(_FIELD_WIDTH)
+        show = partial(choose_value, box)
         self._bind(keys, name, box, box.currentIndexChanged, box.currentData, show, advice)
+
+    def _number(
+        self, keys: KeyPath, name: str, advice: str, box: QSpinBox | QDoubleSpinBox
+    ) -> None:
+        def show(value: Any) -> None:
+            if box.value() != value:  # or the digits being typed would be replaced
+                box.setValue(value)
+
+        box.setFixedWidth(_FIELD_WIDTH)
+        self._bind(keys, name, box, box.valueChanged, box.value, show, advice)
 
     def _bind(
         self,
@@ -177,13 +167,3 @@ class FormPage(QWidget):
         self._refreshers.append(refresh)
         refresh()
         edited.connect(lambda *_: self.file.edit(keys, read()))
-
-
-def _setter(box: QSpinBox | QDoubleSpinBox) -> Callable[[Any], None]:
-    """Leaves the digits being typed alone unless the stored number differs."""
-
-    def show(value: Any) -> None:
-        if box.value() != value:
-            box.setValue(value)
-
-    return show

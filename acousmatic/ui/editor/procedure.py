@@ -1,11 +1,11 @@
 """The page for the protocol's settings, and for the screen that the listener gets."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem
 
 from acousmatic.errors import UserError
 from acousmatic.stimuli.stimulus_set import load_stimuli
@@ -14,7 +14,8 @@ from acousmatic.study.protocol import Protocol
 from acousmatic.ui import preferences
 from acousmatic.ui.editor.edited_file import EditedFile
 from acousmatic.ui.editor.form_page import FormPage
-from acousmatic.ui.widgets import button, disable_because, label, row
+from acousmatic.ui.fields import choose_value
+from acousmatic.ui.widgets import button, container, disable_because, label, row
 
 _ASKED = ("questionnaires",)
 
@@ -32,7 +33,7 @@ class ProcedurePage(FormPage):
         self.choice(("design",), "Choice of pairs", _advice("design"), designs)
         self._count("replays", "Replays")
         gap = ("gap_seconds",)
-        self.seconds(gap, "Gap", _advice(*gap), _limits(*gap)["maximum"])
+        self.seconds(gap, "Gap", _advice(*gap), _bound(*gap, "le"))
         self._count("break_every", "Break after")
 
         self.section("Before the pairs")
@@ -45,9 +46,7 @@ class ProcedurePage(FormPage):
         self._questionnaires.itemChanged.connect(self._save_questionnaires)
         self._questionnaires.currentRowChanged.connect(self._update_move_button)
         self._move_up = button("Ask earlier", self._ask_earlier)
-        below = QWidget()
-        below.setLayout(line := row(self._move_up, None))
-        line.setContentsMargins(0, 4, 0, 0)
+        below = container(row(self._move_up, None, margins=(0, 4, 0, 0)))
         advice = "The ticked ones are asked, in this order."
         self.add_row("Questionnaires", self._questionnaires, advice, below)
 
@@ -73,8 +72,7 @@ class ProcedurePage(FormPage):
         self._update_move_button()
 
     def _count(self, key: str, name: str) -> None:
-        limits = _limits(key)
-        self.whole_number((key,), name, _advice(key), limits["minimum"], limits["maximum"])
+        self.whole_number((key,), name, _advice(key), _bound(key, "ge"), _bound(key, "le"))
 
     def _describe_coverage(self) -> str:
         try:
@@ -130,7 +128,7 @@ class ScreenChooser(QComboBox):
                 self.addItem(text, screen.name())
             if self.findData(chosen) < 0:
                 self.addItem(f"{chosen} (not connected)", chosen)
-            self.setCurrentIndex(self.findData(chosen))
+            choose_value(self, chosen)
 
     def _remember(self) -> None:
         preferences.set_listener_screen_name(self.currentData())
@@ -140,11 +138,7 @@ def _advice(key: str) -> str:
     return str(Protocol.model_fields[key].description)
 
 
-def _limits(key: str) -> dict[str, Any]:
-    bounds = Protocol.model_fields[key].metadata
-    return {
-        name: getattr(bound, attribute)
-        for bound in bounds
-        for name, attribute in (("minimum", "ge"), ("maximum", "le"))
-        if hasattr(bound, attribute)
-    }
+def _bound(key: str, side: Literal["ge", "le"]) -> Any:
+    """The least or greatest value that the protocol allows."""
+    constraints = Protocol.model_fields[key].metadata
+    return next(getattr(each, side) for each in constraints if hasattr(each, side))

@@ -5,14 +5,15 @@ from itertools import count
 from typing import Any
 
 import tomlkit
-from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QPlainTextEdit, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.study.questionnaire import Option, Question, Questionnaire
 from acousmatic.ui.dialogs import confirm, run_dialog, show_error
 from acousmatic.ui.editor.edited_file import EditedFile
 from acousmatic.ui.editor.form_page import FormPage, TextBox
-from acousmatic.ui.widgets import Notice, button, disable_because, label, row
+from acousmatic.ui.fields import choice_field
+from acousmatic.ui.widgets import Notice, button, container, disable_because, label, row
 
 _KINDS = {"choice": "One of several answers", "number": "A whole number", "text": "Free text"}
 
@@ -54,10 +55,7 @@ class QuestionnairePage(FormPage):
         remove = button(f"Remove question {number}…", partial(self._remove_question, index))
         if len(self.file.content.questions) == 1:
             disable_because(remove, "To ask nothing, untick the questionnaire under Procedure.")
-        holder = QWidget()
-        holder.setLayout(line := row(None, remove))
-        line.setContentsMargins(0, 0, 0, 0)
-        self.add_row("", holder)
+        self.add_row("", container(row(None, remove, margins=0)))
 
     def _add_question(self) -> None:
         taken = {question.code for question in self.file.content.questions}
@@ -94,9 +92,7 @@ class NewQuestionDialog(QDialog):
         self.setWindowTitle("New question")
         self.setMinimumWidth(560)
         self._text = TextBox()
-        self._kind = QComboBox()
-        for kind, description in _KINDS.items():
-            self._kind.addItem(description, kind)
+        self._kind = choice_field("Kind of answer", _KINDS, shrink_to=None)
         self._answers = QPlainTextEdit(tabChangesFocus=True, placeholderText="One on each line")
         self._lacking = label("", "muted")
         self._add = button("Add", self.accept, primary=True)
@@ -106,8 +102,7 @@ class NewQuestionDialog(QDialog):
         for name, control in controls.items():
             control.setAccessibleName(name)
             self._form.addRow(name, control)
-        self._form.addRow(buttons := row(self._lacking, self._add, button("Cancel", self.reject)))
-        buttons.setStretch(0, 1)
+        self._form.addRow(row((self._lacking, 1), self._add, button("Cancel", self.reject)))
         for signal in (self._text.textChanged, self._answers.textChanged):
             signal.connect(self._check)
         self._kind.currentIndexChanged.connect(self._check)

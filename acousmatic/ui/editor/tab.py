@@ -7,14 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import (
-    QHBoxLayout,
-    QInputDialog,
-    QListWidget,
-    QListWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QInputDialog, QListWidget, QListWidgetItem, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
@@ -37,7 +30,7 @@ from acousmatic.ui.editor.questionnaire import (
     page_structure,
 )
 from acousmatic.ui.editor.wording import listener_pages, wording_page
-from acousmatic.ui.widgets import EmptyState, Notice, button, label, scrolling
+from acousmatic.ui.widgets import EmptyState, Notice, button, column, label, row, scrolling
 from acousmatic.ui.workspace import Workspace
 
 _SAVING = (
@@ -70,19 +63,9 @@ class StudyTab(QWidget):
         self._area = scrolling(QWidget())
         self._built_from: object = None
 
-        left = QVBoxLayout()
-        left.addWidget(self._contents)
-        left.addWidget(button("New questionnaire…", self._new_questionnaire))
-        right = QVBoxLayout()
-        right.addWidget(self._file_error)
-        right.addWidget(self._area, 1)
-        right.addWidget(self._not_saved)
-        right.addWidget(label(_SAVING, "muted"))
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(16, 16, 16, 16)
-        layout.setSpacing(12)
-        layout.addLayout(left)
-        layout.addLayout(right, 1)
+        left = column(self._contents, button("New questionnaire…", self._new_questionnaire))
+        right = column(self._file_error, (self._area, 1), self._not_saved, label(_SAVING, "muted"))
+        self.setLayout(row(left, (right, 1), spacing=12, margins=16))
 
         self._protocol = self._watch(EditedFile(self, workspace.study.protocol_path, Protocol))
         self._list_contents()

@@ -1,11 +1,11 @@
 """A table side by side: as it stands in the file, and as it was understood."""
 
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from acousmatic.files.grid import Grid, filled_width
 from acousmatic.tables.answers import AnswerTable
 from acousmatic.tables.covariates import CovariateTable
-from acousmatic.ui.widgets import EmptyState, TextTable, label
+from acousmatic.ui.widgets import EmptyState, TextTable, column, container, label, row
 from analysis.answers import Answer
 
 ROWS_SHOWN = 200
@@ -17,26 +17,20 @@ class TablePreview(QWidget):
         super().__init__()
         self._file, self._understood = TextTable("In the file"), TextTable("As understood")
         self._file_title = label("In the file", "muted", wrap=False)
-        self._understood_title = label("As understood", "muted", wrap=False)
         self._nothing = EmptyState("", "The table's rows appear here once the file can be read.")
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self._nothing, 1)
-        self._panes = [QWidget(), QWidget()]
-        parts = [(self._file_title, self._file), (self._understood_title, self._understood)]
-        for pane, (title, table) in zip(self._panes, parts, strict=True):
-            column = QVBoxLayout(pane)
-            column.setContentsMargins(0, 0, 0, 0)
-            column.addWidget(title)
-            column.addWidget(table)
-            layout.addWidget(pane, 1)
-            pane.hide()
+        self._file_pane = container(column(self._file_title, self._file, margins=0))
+        title = label("As understood", "muted", wrap=False)
+        self._understood_pane = container(column(title, self._understood, margins=0))
+        panes = (self._nothing, 1), (self._file_pane, 1), (self._understood_pane, 1)
+        self.setLayout(row(*panes, margins=0))
+        self._file_pane.hide()
+        self._understood_pane.hide()
 
     def show_file(self, grid: Grid | None, row_in_doubt: int | None) -> None:
         """The top of the file, or the rows round the one that a message is about."""
         numbers, rows = (grid.row_numbers, grid.rows) if grid else ([], [])
         self._nothing.setVisible(not rows)
-        self._panes[0].setVisible(bool(rows))
+        self._file_pane.setVisible(bool(rows))
         shown = list(range(min(len(rows), ROWS_SHOWN)))
         marked = numbers.index(row_in_doubt) if row_in_doubt and row_in_doubt in numbers else None
         if marked is not None and marked >= ROWS_SHOWN:
@@ -44,11 +38,11 @@ class TablePreview(QWidget):
         width = min(_COLUMNS_SHOWN, max((filled_width(rows[i]) for i in shown), default=0))
         self._file.set_rows(
             [(numbers[index], *rows[index][:width]) for index in shown],
-            ["Row", *(str(column + 1) for column in range(width))],
+            ["Row", *(str(index + 1) for index in range(width))],
         )
-        for column in range(1, width):  # or one long title would push the rest out of sight
+        for index in range(1, width):  # or one long title would push the rest out of sight
             widest = 16 * self.fontMetrics().averageCharWidth()
-            self._file.setColumnWidth(column, min(self._file.columnWidth(column), widest))
+            self._file.setColumnWidth(index, min(self._file.columnWidth(index), widest))
         part = f" ({len(shown)} of {len(rows):,} rows)" if len(shown) < len(rows) else ""
         self._file_title.setText(f"In the file{part}")
         if marked is not None:
@@ -58,7 +52,7 @@ class TablePreview(QWidget):
             self._file.scrollToTop()  # level with the same rows as they were understood
 
     def show_content(self, content: AnswerTable | CovariateTable | None, prefix: str) -> None:
-        self._panes[1].setVisible(content is not None)
+        self._understood_pane.setVisible(content is not None)
         if isinstance(content, AnswerTable):
             self._understood.set_rows(
                 [

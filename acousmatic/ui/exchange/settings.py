@@ -12,6 +12,7 @@ from acousmatic.files.text import CODE_PAGES
 from acousmatic.tables.columns import CHART, OUTCOME, reference
 from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.reading import Reading
+from acousmatic.ui.fields import choice_field
 
 TableKind = tuple[str, ...]
 COVARIATES: TableKind = ()
@@ -150,9 +151,7 @@ class TableSettings(QWidget):
         self.change(column=chosen)
 
     def _add_box(self, name: str) -> QComboBox:
-        box = QComboBox(placeholderText="Choose…")
-        box.setAccessibleName(name)
-        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box = choice_field(name, {}, "Choose…", shrink_to=0)
         self._form.addRow(name, box)
         return box
 

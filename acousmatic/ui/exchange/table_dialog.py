@@ -8,7 +8,7 @@ from typing import Generic, Protocol, TypeVar
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity, SuggestedFix
@@ -21,7 +21,17 @@ from acousmatic.tables.reading import Kind, Reading, attempt_reading
 from acousmatic.ui.exchange.preview import TablePreview
 from acousmatic.ui.exchange.settings import COVARIATES, ROLE_LABELS, TableKind, TableSettings
 from acousmatic.ui.jobs import Job
-from acousmatic.ui.widgets import Notice, Tone, button, disable_because, label, row, scrolling
+from acousmatic.ui.widgets import (
+    Notice,
+    Tone,
+    button,
+    column,
+    container,
+    disable_because,
+    label,
+    row,
+    scrolling,
+)
 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm);;All files (*)"
 
@@ -70,10 +80,6 @@ class TableDialog(QDialog, Generic[Outcome]):
         self._arrange()
         self._read()
 
-    @property
-    def busy(self) -> bool:
-        return self._job is not None
-
     def done(self, result: int) -> None:
         if self._job:
             self._job.cancel()
@@ -82,24 +88,11 @@ class TableDialog(QDialog, Generic[Outcome]):
     def _arrange(self) -> None:
         side = scrolling(self._settings)
         side.setFixedWidth(self.fontMetrics().averageCharWidth() * 50)
-        message = QWidget()
-        lines = QVBoxLayout(message)
-        lines.setContentsMargins(0, 0, 0, 0)
-        lines.addWidget(self._verdict)
-        lines.addWidget(self._notes)
-        lines.addLayout(self._fix_buttons)
-        lines.addStretch()
-        self._message = scrolling(message)
-        middle = QHBoxLayout()
-        middle.setSpacing(16)
-        middle.addWidget(side)
-        middle.addWidget(self._preview, 1)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(16, 16, 16, 16)
-        layout.setSpacing(12)
-        layout.addWidget(self._message)
-        layout.addLayout(middle, 1)
-        layout.addLayout(row(self._start_again, None, self._accept, self._cancel))
+        message = column(self._verdict, self._notes, self._fix_buttons, None, margins=0)
+        self._message = scrolling(container(message))
+        middle = row(side, (self._preview, 1), spacing=16)
+        buttons = row(self._start_again, None, self._accept, self._cancel)
+        self.setLayout(column(self._message, (middle, 1), buttons, spacing=12, margins=16))
 
     def _read(self) -> None:
         if self._job:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QElapsedTimer, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from acousmatic.ui.listener.buttons import Button, SoundCard
 from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.fonts import FontScale
-from acousmatic.ui.widgets import row
+from acousmatic.ui.widgets import column, container, row
 
 _SHORT_TEXT = 160
 
@@ -36,20 +36,11 @@ class PageWidget(QWidget):
         self._age.start()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
-        middle = QWidget()
+        self.column = column(spacing=0, margins=0)
+        middle = container(self.column)
         middle.setMaximumWidth(scale(self.width_ems))
-        self.column = QVBoxLayout(middle)
-        self.column.setContentsMargins(0, 0, 0, 0)
-        self.column.setSpacing(0)
-        across = QHBoxLayout()
-        across.addStretch()
-        across.addWidget(middle, 1)
-        across.addStretch()
-        down = QVBoxLayout(self)
-        down.setContentsMargins(scale(1), scale(0.2), scale(1), scale(0.2))
-        down.addStretch(4)
-        down.addLayout(across)
-        down.addStretch(5)
+        margins = (scale(1), scale(0.2), scale(1), scale(0.2))
+        self.setLayout(column((None, 4), row(None, (middle, 1), None), (None, 5), margins=margins))
 
     def begin(self) -> None:
         """Called once the page is shown. With no button in focus, Enter presses none."""
@@ -82,9 +73,7 @@ class PageWidget(QWidget):
             self.column.addLayout(part)
 
     def add_row(self, *widgets: QWidget, gap_ems: float = 1.5) -> None:
-        centred = row(None, *widgets, None)
-        centred.setSpacing(self.scale(0.6))
-        self.add(centred, gap_ems)
+        self.add(row(None, *widgets, None, spacing=self.scale(0.6)), gap_ems)
 
     def add_title(self, text: str, ems: float = 1.7) -> None:
         self.add(self.scale.label(text, ems if len(text) < _SHORT_TEXT else 1.15, bold=True))

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from acousmatic.study.events import Page, Position
 from acousmatic.study.words import fill
@@ -13,6 +13,7 @@ from acousmatic.ui.listener.buttons import Button, SoundCard
 from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.fonts import FontScale, breakable
 from acousmatic.ui.listener.page import PageWidget, digit_of
+from acousmatic.ui.widgets import row
 
 _CARDS_IN_A_ROW = 4
 _POSITIONS: tuple[Position, ...] = ("first", "second")
@@ -56,14 +57,10 @@ class _SoundPage(PageWidget):
 
     def _add_cards(self, cards: Sequence[SoundCard], card_ems: float) -> None:
         self.cards = list(cards)
+        for card in cards:
+            card.setFixedWidth(self.scale(card_ems))
         for start in range(0, len(cards), _CARDS_IN_A_ROW):
-            line = QHBoxLayout()
-            line.setSpacing(self.scale(0.8))
-            line.addStretch()
-            for card in cards[start : start + _CARDS_IN_A_ROW]:
-                card.setFixedWidth(self.scale(card_ems))
-                line.addWidget(card)
-            line.addStretch()
+            line = row(None, *cards[start : start + _CARDS_IN_A_ROW], None, spacing=self.scale(0.8))
             self.add(line, 0.5 if start else 1.4)
 
 

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence, QScreen, QShortcut
-from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QWidget
 
 from acousmatic.study.events import Page
 from acousmatic.study.words import fill
@@ -12,7 +12,7 @@ from acousmatic.ui.listener.page import PageWidget
 from acousmatic.ui.listener.question_page import QuestionPage
 from acousmatic.ui.listener.sound_pages import ListeningPage, TrialPage
 from acousmatic.ui.listener.text_pages import ConsentPage, LastPage, NotSavedPage, ReadingPage
-from acousmatic.ui.widgets import button, disable_because, label, row, scrolling
+from acousmatic.ui.widgets import button, column, disable_because, label, row, scrolling
 
 LEAVE_KEYS = "Ctrl+Shift+L"
 LOUDER_KEYS = "Ctrl+Shift+Up"
@@ -63,15 +63,10 @@ class ListenerWindow(QWidget):
         self._hint = scale.label(ems=0.72, role="muted")
         self._area = scrolling(QWidget())
         self._skip = button("Skip to the next part", controller.skip_sounds)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(scale(0.5), scale(0.5), scale(0.5), scale(0.7))
-        layout.setSpacing(scale(0.35))
-        if session.is_rehearsal:
-            layout.addWidget(self._rehearsal_banner())
-        layout.addWidget(self._caption)
-        layout.addLayout(row(None, self._progress, None))
-        layout.addWidget(self._area, 1)
-        layout.addWidget(self._hint)
+        parts = (self._caption, row(None, self._progress, None), (self._area, 1), self._hint)
+        banners = [self._rehearsal_banner()] if session.is_rehearsal else []
+        margins = (scale(0.5), scale(0.5), scale(0.5), scale(0.7))
+        self.setLayout(column(*banners, *parts, spacing=scale(0.35), margins=margins))
 
         QShortcut(QKeySequence(LEAVE_KEYS), self, self.leave_requested.emit, autoRepeat=False)
         for chord, step in ((LOUDER_KEYS, 1), (QUIETER_KEYS, -1)):
@@ -119,9 +114,7 @@ class ListenerWindow(QWidget):
             control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             control.setText(f"{control.text()} ({key_names(keys)})")
             QShortcut(QKeySequence(keys), self, control.click, autoRepeat=False)
-        banner.setLayout(layout := row(title, self._skip, end))
-        layout.setStretch(0, 1)
-        layout.setContentsMargins(12, 4, 8, 4)
+        banner.setLayout(row((title, 1), self._skip, end, margins=(12, 4, 8, 4)))
         return banner
 
     def _current_place(self) -> tuple[object, ...]:

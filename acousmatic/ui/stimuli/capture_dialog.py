@@ -3,8 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.sonify.capture.excerpt import (
@@ -20,10 +19,16 @@ from acousmatic.sonify.capture.recording import FRAME_RATES, Capture, Track
 from acousmatic.sonify.mapping import Mapping
 from acousmatic.sonify.motion import Motion, surround
 from acousmatic.ui.dialogs import finish_dialog
-from acousmatic.ui.fields import choice_field, choose_value, number_field, show_lowest_as
+from acousmatic.ui.fields import (
+    choice_field,
+    choose_value,
+    number_field,
+    set_silently,
+    show_lowest_as,
+)
 from acousmatic.ui.jobs import Job, NewestJob, run_with_progress
 from acousmatic.ui.stimuli.plots import PathPlot, TrackPlot
-from acousmatic.ui.widgets import Notice, button, disable_because, label, row
+from acousmatic.ui.widgets import Notice, button, column, disable_because, label, row
 
 _UNITS = {"mm": "Millimetres", "cm": "Centimetres", "m": "Metres", "in": "Inches"}
 
@@ -95,16 +100,9 @@ class CaptureDialog(QDialog):
         form.addRow("To", self._end)
         advice = "Type the time span, or drag its edges on the right. Gaps are shaded red."
         form.addRow(label("\n\n".join([advice, *self._capture.notes[:4]]), "muted"))
-        plots = QVBoxLayout()
-        plots.addLayout(row(*self._paths), 1)
-        plots.addWidget(self._timeline, 1)
-        columns = QHBoxLayout()
-        columns.addWidget(side)
-        columns.addLayout(plots, 1)
-        page = QVBoxLayout(self)
-        page.addLayout(columns, 1)
-        page.addWidget(self._verdict)
-        page.addLayout(row(None, self._use, button("Cancel", self.reject)))
+        plots = column((row(*self._paths), 1), (self._timeline, 1))
+        buttons = row(None, self._use, button("Cancel", self.reject))
+        self.setLayout(column((row(side, (plots, 1)), 1), self._verdict, buttons))
 
     def _read_track(self) -> None:
         marker, rate = self._marker.currentData(), self._rate.value()
@@ -124,9 +122,8 @@ class CaptureDialog(QDialog):
         self._set_span(*longest_clean_span(track))
 
     def _set_span(self, start: float, end: float) -> None:
-        for field, seconds in ((self._start, start), (self._end, end)):
-            with QSignalBlocker(field):
-                field.setValue(seconds)
+        set_silently(self._start, start)
+        set_silently(self._end, end)
         self._cut()
 
     def _cut(self) -> None:

@@ -5,13 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QLineEdit,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QWidget
 
 from acousmatic.audio.checks import ClipCheck
 from acousmatic.audio.clip import CHANNEL_COUNTS, FORMAT_NAMES, SUFFIXES, ClipInfo
@@ -23,7 +17,7 @@ from acousmatic.ui.dialogs import ask_for_files, file_filter, finish_dialog
 from acousmatic.ui.fields import choice_field, choose_value
 from acousmatic.ui.jobs import NewestJob
 from acousmatic.ui.stimuli.changing import change_sounds
-from acousmatic.ui.widgets import Notice, TextTable, button, disable_because, label, row
+from acousmatic.ui.widgets import Notice, TextTable, button, column, disable_because, label, row
 from acousmatic.ui.workspace import Workspace
 from acousmatic.wording import capitalised
 from analysis.answers import natural_key
@@ -85,13 +79,9 @@ class OwnFilesDialog(QDialog):
             editors.addSpacing(12)
             editors.addWidget(label(field.accessibleName(), wrap=False))
             editors.addWidget(field, stretch)
-        page = QVBoxLayout(self)
-        page.addWidget(about)
-        page.addLayout(row(button("Add files…", self._add_files), self._remove, None))
-        page.addWidget(self._table, 1)
-        page.addLayout(editors)
-        page.addWidget(self._verdict)
-        page.addLayout(row(self._match, None, self._take, button("Cancel", self.reject)))
+        actions = row(button("Add files…", self._add_files), self._remove, None)
+        buttons = row(self._match, None, self._take, button("Cancel", self.reject))
+        self.setLayout(column(about, actions, (self._table, 1), editors, self._verdict, buttons))
 
     def _selected(self) -> list[int]:
         return sorted(index.row() for index in self._table.selectionModel().selectedRows())

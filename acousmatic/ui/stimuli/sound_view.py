@@ -3,11 +3,11 @@
 from operator import attrgetter
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from acousmatic.stimuli.preview import Preview
 from acousmatic.ui.stimuli.plots import CurvePlot, PathPlot, SpectrogramPlot
-from acousmatic.ui.widgets import label
+from acousmatic.ui.widgets import column, container, label, row
 
 _CURVES = {
     "Speed (m/s)": attrgetter("speed"),
@@ -27,24 +27,10 @@ class SoundView(QStackedWidget):
         self._sentence = label(role="muted")
         self._sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
 
-        space, time = QVBoxLayout(), QVBoxLayout()
-        space.addWidget(self._paths[0], 3)
-        space.addWidget(self._paths[1], 2)
-        time.setSpacing(0)
-        for plot in self._curve_plots.values():
-            time.addWidget(plot, 2)
-        time.addWidget(self._spectrogram, 5)
-        self._space = QWidget()
-        self._space.setLayout(space)
-        space.setContentsMargins(0, 0, 0, 0)
-        columns = QHBoxLayout()
-        columns.addWidget(self._space, 2)
-        columns.addLayout(time, 3)
-        self._plots = QWidget()
-        page = QVBoxLayout(self._plots)
-        page.setContentsMargins(0, 0, 0, 0)
-        page.addLayout(columns, 1)
-        page.addWidget(self._key)
+        self._space = container(column((self._paths[0], 3), (self._paths[1], 2), margins=0))
+        curves = [(plot, 2) for plot in self._curve_plots.values()]
+        time = column(*curves, (self._spectrogram, 5), spacing=0)
+        self._plots = container(column((row((self._space, 2), (time, 3)), 1), self._key, margins=0))
         self.addWidget(self._sentence)
         self.addWidget(self._plots)
 

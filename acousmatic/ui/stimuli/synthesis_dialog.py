@@ -5,15 +5,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from PySide6.QtWidgets import (
-    QDialog,
-    QDoubleSpinBox,
-    QFormLayout,
-    QGroupBox,
-    QHBoxLayout,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QGroupBox, QWidget
 
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
@@ -45,7 +37,16 @@ from acousmatic.ui.stimuli.capture_dialog import CaptureDialog, open_capture
 from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.stimuli.own_files_dialog import SOUND_FILES
 from acousmatic.ui.stimuli.sound_view import SoundView
-from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling
+from acousmatic.ui.widgets import (
+    Notice,
+    button,
+    column,
+    container,
+    disable_because,
+    label,
+    row,
+    scrolling,
+)
 from acousmatic.ui.workspace import Workspace
 
 _MOTION_FILES = file_filter("Motion capture", (".csv", ".tsv", ".txt", ".xlsx", ".c3d"))
@@ -102,44 +103,23 @@ class SynthesisDialog(QDialog):
 
     def _lay_out(self) -> None:
         motion, source, mapping = QGroupBox("Motion"), QGroupBox("Grains"), QGroupBox("Mapping")
-        for box, name, load, back in (
-            (
-                motion,
-                self._motion_name,
-                button("Load a capture…", self._load_motion),
-                self._modelled,
-            ),
-            (source, self._source_name, button("Load a sound…", self._load_source), self._built_in),
-        ):
-            card = QVBoxLayout(box)
-            card.addWidget(name)
-            card.addLayout(row(load, back))
+        load_motion = button("Load a capture…", self._load_motion)
+        motion.setLayout(column(self._motion_name, row(load_motion, self._modelled)))
+        load_source = button("Load a sound…", self._load_source)
+        source.setLayout(column(self._source_name, row(load_source, self._built_in)))
         form = QFormLayout(mapping)
         form.setVerticalSpacing(4)
         for field in self._fields.values():
             form.addRow(field.accessibleName(), field)
-        side = QWidget()
-        cards = QVBoxLayout(side)
-        cards.setContentsMargins(0, 0, 0, 0)
-        for box in (motion, source, mapping):
-            cards.addWidget(box)
-        cards.addStretch()
+        side = container(column(motion, source, mapping, None, margins=0))
         settings_area = scrolling(side)
         settings_area.setFixedWidth(side.minimumSizeHint().width() + 16)
 
-        chooser = row(label("Preview", "heading", wrap=False), self._sound, self._audition)
-        chooser.setStretch(1, 1)
-        shown = QVBoxLayout()
-        shown.addLayout(chooser)
-        shown.addWidget(self._notice)
-        shown.addWidget(self.view, 1)
-        columns = QHBoxLayout()
-        columns.addWidget(settings_area)
-        columns.addLayout(shown, 1)
-        page = QVBoxLayout(self)
-        page.addLayout(columns, 1)
+        chooser = row(label("Preview", "heading", wrap=False), (self._sound, 1), self._audition)
+        preview = column(chooser, self._notice, (self.view, 1))
         reset = button("Restore the default mapping", self._restore_defaults)
-        page.addLayout(row(reset, None, self._make, button("Cancel", self.reject)))
+        buttons = row(reset, None, self._make, button("Cancel", self.reject))
+        self.setLayout(column((row(settings_area, (preview, 1)), 1), buttons))
 
     def _load_motion(self) -> None:
         path = ask_for_file(self, "Load a motion capture", _MOTION_FILES)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from acousmatic.audio.booth import load_booth
 from acousmatic.audio.export import export_binaural, export_speaker_feeds
@@ -22,7 +22,7 @@ from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.stimuli.own_files_dialog import FORMAT_LABELS, OwnFilesDialog
 from acousmatic.ui.stimuli.sound_view import SoundView
 from acousmatic.ui.stimuli.synthesis_dialog import SynthesisDialog
-from acousmatic.ui.widgets import Notice, TextTable, button, disable_because, label, row
+from acousmatic.ui.widgets import Notice, TextTable, button, column, disable_because, label, row
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
 
 _NO_SOUND = "Select a sound first."
@@ -69,31 +69,12 @@ class StimuliTab(QWidget):
         self._previewer.shutdown()
 
     def _lay_out(self) -> None:
-        top = row(self._origin, self._synthesis, self._own_files)
-        top.setStretch(0, 1)
-        top.setSpacing(8)
-        naming = QVBoxLayout()
-        naming.setSpacing(0)
-        naming.addWidget(self._title)
-        naming.addWidget(self._facts)
-        heading = row(self._audition, self._export)
-        heading.insertLayout(0, naming, 1)
-        heading.setSpacing(8)
-        detail = QVBoxLayout()
-        detail.setSpacing(8)
-        detail.addLayout(heading)
-        detail.addWidget(self._notice)
-        detail.addWidget(self.view, 1)
-        columns = QHBoxLayout()
-        columns.setSpacing(16)
-        columns.addWidget(self._table, 3)
-        columns.addLayout(detail, 5)
-        page = QVBoxLayout(self)
-        page.setContentsMargins(16, 16, 16, 16)
-        page.setSpacing(12)
-        page.addLayout(top)
-        page.addWidget(self._state)
-        page.addLayout(columns, 1)
+        top = row((self._origin, 1), self._synthesis, self._own_files, spacing=8)
+        naming = column(self._title, self._facts, spacing=0)
+        heading = row((naming, 1), self._audition, self._export, spacing=8)
+        detail = column(heading, self._notice, (self.view, 1), spacing=8)
+        middle = row((self._table, 3), (detail, 5), spacing=16)
+        self.setLayout(column(top, self._state, (middle, 1), spacing=12, margins=16))
 
     def _reload(self) -> None:
         folder, selected = self._workspace.folder, self._selected()
