@@ -7,21 +7,19 @@ library's, because a stop must fade and a new level must apply to samples that a
 Positions count frames from the first one ever written. They wrap only where they index the samples.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import carray, cfunc, njit, types
+from numba import carray, njit, types
 from numba.extending import intrinsic
 
 from acousmatic.audio.render import Samples
+from analysis.compiling import c_callback, entry_point
 
 _SECONDS = 3
 _RAMP_SECONDS = 0.01
 # From portaudio.h.
-_CALLBACK = types.intc(
-    types.voidptr, types.voidptr, types.ulong, types.voidptr, types.ulong, types.voidptr
-)
+_ARGUMENTS = (types.voidptr, types.voidptr, types.ulong, types.voidptr, types.ulong, types.voidptr)
 _OUTPUT_UNDERFLOW = 4
 _CONTINUE = 0
 
@@ -66,7 +64,7 @@ class Ring:
         self._state["capacity"], self._state["channels"] = capacity, channels
         self._state["ramp"] = round(_RAMP_SECONDS * rate)
         self._written = 0
-        self.callback: int = _callback.address
+        self.callback: int = _CALLBACK.address
         self.address: int = memory.ctypes.data
 
     @property
@@ -126,18 +124,6 @@ class Ring:
         self._state["published"] = self._written
 
 
-def _compiled(compiler: Any, signature: Any) -> Callable[[Any], Any]:
-    """The cache saves a second. One that is damaged or read-only must not silence the booth."""
-
-    def decorate(function: Any) -> Any:
-        try:
-            return compiler(signature, cache=True, error_model="numpy")(function)
-        except Exception:
-            return compiler(signature, error_model="numpy")(function)
-
-    return decorate
-
-
 @intrinsic
 def _fence(_typing: Any) -> Any:
     """On ARM, another core may otherwise see a position before the samples that it promises."""
@@ -149,7 +135,7 @@ def _fence(_typing: Any) -> Any:
     return types.void(), emit
 
 
-@_compiled(njit, types.void())
+@entry_point
 def _finish_writing() -> None:
     _fence()
 
@@ -190,7 +176,6 @@ def _fill(out: Samples, state: Any, rows: Samples) -> None:
     state.read = read
 
 
-@_compiled(cfunc, _CALLBACK)
 def _callback(_input: Any, output: Any, frames: int, _time: Any, status: int, ring: Any) -> int:
     state = carray(ring, 1, _STATE)[0]
     memory = carray(ring, _STATE_FLOATS + (state.capacity + 1) * state.channels, np.float32)
@@ -199,3 +184,8 @@ def _callback(_input: Any, output: Any, frames: int, _time: Any, status: int, ri
         state.broken_at = state.read
     _fill(carray(output, (np.int64(frames), state.channels), np.float32), state, rows)
     return _CONTINUE
+
+
+# Both are compiled on import, before the device is touched.
+_CALLBACK = c_callback(_callback, types.intc, _ARGUMENTS)
+_finish_writing()
