@@ -1,17 +1,21 @@
-"""The log file, where faults in the program are written down with their tracebacks."""
+"""The error log, where faults in the program are written down with their tracebacks."""
 
+import logging
 import os
 import platform
 import traceback
-from datetime import UTC, datetime
+from contextlib import closing
+from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
 from platformdirs import user_log_path
 
 from acousmatic import __version__
-from acousmatic.errors import EXPECTED_ERRORS
+from acousmatic.errors import EXPECTED_ERRORS, UserError
 
 _LARGEST_LOG = 2_000_000
+# Their messages may quote the value at fault, which may be a listener's answer.
+_QUOTING_ERRORS = (ValueError, KeyError, UserError)
 
 
 def log_path() -> Path:
@@ -31,21 +35,43 @@ def explain(error: BaseException) -> str:
         return f"{place}{error.strerror}."
     if is_mendable(error):
         return str(error)
+    log_fault(error)
     summary = f"Something unexpected went wrong ({type(error).__name__}: {error})."
-    try:
-        _append_to_log(error)
-    except OSError as reason:
-        return f"{summary} The details could not be logged: {explain(reason)}"
+    if _file.failure:
+        return f"{summary} The details could not be logged: {explain(_file.failure)}"
     return f"{summary} The details are in {log_path()}"
 
 
-def _append_to_log(error: BaseException) -> None:
-    path = log_path()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    if path.exists() and path.stat().st_size > _LARGEST_LOG:
-        path.replace(path.with_suffix(".old.log"))
-    now = datetime.now(UTC).isoformat(timespec="seconds")
-    system = f"Python {platform.python_version()}, {platform.platform()}"
-    with path.open("a", encoding="utf-8", errors="backslashreplace") as log:
-        log.write(f"{now} Acousmatic {__version__}, {system}\n")
-        log.write("".join(traceback.format_exception(error)) + "\n")
+def log_fault(error: BaseException) -> None:
+    text = "".join(traceback.format_exception(error))
+    unseen, seen = [error], set()
+    while unseen:
+        seen.add(id(link := unseen.pop()))
+        unseen += [e for e in (link.__cause__, link.__context__) if e and id(e) not in seen]
+        if isinstance(link, _QUOTING_ERRORS):
+            text = text.replace(f": {link}\n", " (its message is left out)\n")
+    logger.error(text)
+
+
+class _LogFile(logging.Handler):
+    """Open only while it is written to, since Windows cannot rename or delete an open file."""
+
+    failure: OSError | None = None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.failure, path = None, log_path()
+        system = f"Python {platform.python_version()}, {platform.platform()}"
+        heading = f"%(asctime)s Acousmatic {__version__}, {system}, process %(process)d"
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file = RotatingFileHandler(path, "a", _LARGEST_LOG, 1, "utf-8", errors="replace")
+            with closing(file):
+                file.setFormatter(logging.Formatter(f"{heading}\n%(message)s", "%Y-%m-%dT%X%z"))
+                file.emit(record)
+        except OSError as error:
+            self.failure = error
+
+
+_file = _LogFile()
+logger = logging.getLogger("acousmatic")
+logger.addHandler(_file)

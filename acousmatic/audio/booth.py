@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_serializer, model_validator
 
 from acousmatic.audio.spatial.layout import MAX_CHANNEL, PRESETS, Layout, Rig, layout_problem
+from acousmatic.errors import Cause, caused_by
 from acousmatic.files.toml import TomlModel, load_toml, save_toml
 
 BOOTH_FILE = "booth.toml"
@@ -76,6 +77,7 @@ class Booth(TomlModel):
         return self.changed(level_db=level_db, measured_spl=spl if in_range else None)
 
 
+@caused_by(Cause.BOOTH)
 def load_booth(folder: Path) -> Booth:
     """The study's booth; until one is saved, quiet headphones on the default device."""
     if not (folder / BOOTH_FILE).exists():

@@ -10,6 +10,7 @@ import soundfile
 
 from acousmatic.audio.spatial.ambisonics import FUMA_COMPONENTS, MAX_ORDER, Floats, channel_count
 from acousmatic.errors import UserError
+from acousmatic.wording import counted
 
 Format = Literal["mono", "stereo", "binaural", "ambix", "fuma", "speakers"]
 
@@ -84,7 +85,7 @@ def open_clip(clip: Clip) -> soundfile.SoundFile:
         file.close()
         needed = f"at most {MAX_SPEAKERS}" if clip.format == "speakers" else _either(allowed)
         raise UserError(
-            f"{name} has {channels} channel{'s' * (channels != 1)}, but is declared as "
+            f"{name} has {counted(channels, 'channel')}, but is declared as "
             f"{FORMAT_NAMES[clip.format]}, which has {needed}."
         )
     return file

@@ -8,6 +8,7 @@ from acousmatic.audio.booth import Booth
 from acousmatic.audio.clip import Format
 from acousmatic.audio.spatial.decoders import speaker_matrix
 from acousmatic.audio.spatial.layout import Layout, directions_of
+from acousmatic.wording import joined
 
 _LEAST_HEIGHT_DEGREES = 15.0
 # How far from the centre, as a fraction of its distance, a speaker must be to count as on a side.
@@ -26,16 +27,17 @@ def rig_warnings(booth: Booth, formats: Collection[Format]) -> list[str]:
         if len(playing) > 1:
             warnings.append(
                 "There is no front speaker, so a mono sound is panned to the front between "
-                f"speakers {_listed(playing)}, at the same loudness."
+                f"speakers {joined([*map(str, playing)])}, at the same loudness."
             )
         elif directions_of(booth.layout)[playing[0] - 1, 0] < 0.95:
             warnings.append(
                 f"There is no front speaker, so a mono sound comes from speaker {playing[0]}."
             )
     if "stereo" in formats and len(playing := _speakers_playing("stereo", 2, booth.layout)) != 2:
+        speakers = "speakers" if len(playing) > 1 else "speaker"
         warnings.append(
             "There is no stereo pair, so left and right are panned towards ±30° using "
-            f"speaker{'s' * (len(playing) > 1)} {_listed(playing)}."
+            f"{speakers} {joined([*map(str, playing)])}."
         )
     if "binaural" in formats:
         warnings.append(
@@ -64,8 +66,3 @@ def _lost_directions(speakers: Layout) -> list[str]:
 
 def _speakers_playing(format: Format, channels: int, layout: Layout) -> list[int]:
     return [int(i) + 1 for i in np.flatnonzero(speaker_matrix(format, channels, layout).any(0))]
-
-
-def _listed(numbers: list[int]) -> str:
-    *others, last = map(str, numbers)
-    return f"{', '.join(others)} and {last}" if others else last

@@ -14,7 +14,7 @@ from acousmatic.audio.loudness import LoudnessMeter
 from acousmatic.audio.noise import Noise, noise_blocks
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.audio.spatial.decoders import decoder, file_stamp
-from acousmatic.errors import UserError
+from acousmatic.errors import Cause, UserError
 
 Playable = Clip | Noise
 Samples = NDArray[np.float32]
@@ -67,7 +67,8 @@ def require_headroom(sound: Playable, booth: Booth, rate: int) -> float:
         name = sound.path.name if isinstance(sound, Clip) else "The noise"
         raise UserError(
             f"{name} would clip after decoding. Lower the level by at least "
-            f"{np.ceil(-10 * headroom) / 10:.1f} dB in the Audio tab, and turn the amplifier up."
+            f"{np.ceil(-10 * headroom) / 10:.1f} dB in the Audio tab, and turn the amplifier up.",
+            Cause.BOOTH,
         )
     return headroom
 

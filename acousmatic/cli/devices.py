@@ -28,6 +28,6 @@ def devices(
         print(json.dumps({"devices": entries}, indent=2))
     else:
         for device in found:
-            print(f"{device}{', default' * device.is_default}")
+            print(f"{device}, default" if device.is_default else device)
     if not found:
         print(NO_DEVICE, file=sys.stderr)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import tomlkit
 
-from acousmatic.errors import UserError
+from acousmatic.errors import Cause, UserError, caused_by
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.toml import load_toml
 from acousmatic.stimuli.stimulus_set import load_stimuli, write_default_recipe
@@ -76,6 +76,7 @@ class Study:
     def fits_folder(self) -> Path:
         return self.sessions_folder / "fits"
 
+    @caused_by(Cause.PROTOCOL)
     def load_protocol(self) -> Protocol:
         protocol = load_toml(self.protocol_path, Protocol)
         if not protocol.model_fields_set:
@@ -93,6 +94,7 @@ class Study:
     def questionnaire_path(self, name: str) -> Path:
         return self.questionnaires_folder / f"{name}.toml"
 
+    @caused_by(Cause.PROTOCOL)
     def load_questionnaire(self, name: str) -> Questionnaire:
         path = self.questionnaire_path(name)
         if not path.is_file():
@@ -110,7 +112,8 @@ class Study:
         if twice := next((name for name in scores if scores.count(name) > 1), None):
             raise UserError(
                 f"Two questionnaires call their score '{twice}'. Give one another name under "
-                f"[scoring], in {self.questionnaires_folder}."
+                f"[scoring], in {self.questionnaires_folder}.",
+                Cause.PROTOCOL,
             )
         stimuli = load_stimuli(self.folder)
         return Snapshot(

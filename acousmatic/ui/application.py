@@ -112,7 +112,7 @@ class ErrorReporter(QObject):
         super().__init__(window)
         self._window = window
         self._box: QMessageBox | None = None
-        self._last = ""
+        self._last: object = None
         self._caught.connect(self._show, Qt.ConnectionType.QueuedConnection)
 
     def install(self) -> None:
@@ -123,8 +123,8 @@ class ErrorReporter(QObject):
         self, kind: type[BaseException], error: BaseException | None, _: TracebackType | None
     ) -> None:
         # An error in a timer or a paint event comes again and again. Once is enough.
-        if repr(error) != self._last:
-            self._last = repr(error)
+        if (kind, str(error)) != self._last:
+            self._last = (kind, str(error))
             text = explain(error or kind())
             print(f"Error: {text}", file=sys.stderr)
             self._caught.emit(text)
@@ -137,4 +137,4 @@ class ErrorReporter(QObject):
             self._box.show()
 
     def _dismissed(self) -> None:
-        self._box, self._last = None, ""
+        self._box, self._last = None, None

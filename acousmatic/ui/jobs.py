@@ -9,9 +9,9 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
 
+from acousmatic.child_process import call_in_child
 from acousmatic.log import explain
 from acousmatic.ui.dialogs import run_dialog, show_error
-from acousmatic.ui.job_process import call_in_child
 from acousmatic.ui.widgets import button, disable_because, label, row
 
 _POLL_MILLISECONDS = 20
@@ -42,16 +42,13 @@ class Job(QObject):
         super().__init__()
         self.result: Any = None
         self.error: str | None = None
+        self.exception: Exception | None = None  # a UserError keeps its class and its cause
         self.completed = False  # true also when a cancel came too late to stop the work
         self._cancel = threading.Event()
         self._latest: tuple[float | None, str] | None = None
         self._announced: tuple[float | None, str] | None = None
         call = partial(function, *args, **kwargs)
-        work = (
-            partial(call_in_child, call, self._report, self._stop_if_cancelled)
-            if process
-            else partial(call, progress=self._report)
-        )
+        work = partial(call_in_child, call, self._stop_if_cancelled) if process else call
         self._thread = threading.Thread(target=self._run, args=(work,), name="job", daemon=True)
         self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
         self._timer.timeout.connect(self._poll)
@@ -100,14 +97,14 @@ class Job(QObject):
         self._stop_if_cancelled()
         self._latest = (fraction, sentence)
 
-    def _run(self, work: Callable[[], Any]) -> None:
+    def _run(self, work: Callable[..., Any]) -> None:
         try:
-            self.result = work()
+            self.result = work(progress=self._report)
             self.completed = True
         except _Cancelled:
             pass
         except Exception as error:
-            self.error = explain(error)
+            self.error, self.exception = explain(error), error
 
 
 def running_jobs() -> list[Job]:

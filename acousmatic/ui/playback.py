@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from acousmatic.audio.booth import Booth
-from acousmatic.audio.playback.events import Ended, Fault, Finished, Levels, Opened, Output, Started
-from acousmatic.audio.playback.player import Player, Plays
+from acousmatic.audio.playback.events import Ended, Fault, Finished, Levels, Output, Started
+from acousmatic.audio.playback.player import Player, SilentPlayer
 from acousmatic.audio.render import Playable
 
 _PLAYING_POLL_MS = 10
@@ -20,7 +20,6 @@ class Playback(QObject):
     compares that with `owner` to tell whether a signal is meant for it.
     """
 
-    opened = Signal(object)  # an Output
     started = Signal(int)  # the sound's place in the play, from 0
     ended = Signal(int)
     finished = Signal()  # everything was heard to the end
@@ -28,7 +27,7 @@ class Playback(QObject):
     fault = Signal(str, str)  # a FaultKind and a message; also when `open` fails
     levels = Signal(object)  # the peak amplitude of each output channel
 
-    def __init__(self, player: Plays | None = None) -> None:
+    def __init__(self, player: SilentPlayer | None = None) -> None:
         super().__init__()
         self.owner: object = None
         self.playing = False
@@ -92,8 +91,6 @@ class Playback(QObject):
             if self._plays != plays:
                 return  # a slot began or stopped a play, and the rest belongs to the old one
             match event:
-                case Opened(output):
-                    self.opened.emit(output)
                 case Started(index):
                     self.started.emit(index)
                 case Ended(index):

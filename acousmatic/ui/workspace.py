@@ -1,5 +1,6 @@
 """The open study, and what the console's tabs share and tell each other about it."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,16 @@ if TYPE_CHECKING:
 LISTENER_SEATED = "A listener is seated. Wait until the listening session has ended."
 
 
+class Tab(StrEnum):
+    """The console's tabs in their order. The values are their titles."""
+
+    SESSIONS = "Sessions"
+    STUDY = "Study"
+    STIMULI = "Stimuli"
+    AUDIO = "Audio"
+    ANALYSIS = "Analysis"
+
+
 class Workspace(QObject):
     """Whoever changes something on disk emits its signal, and whoever shows it listens."""
 
@@ -21,7 +32,7 @@ class Workspace(QObject):
     booth_changed = Signal()
     protocol_changed = Signal()
     session_running_changed = Signal(bool)
-    tab_requested = Signal(str)  # by its title, to send the researcher where a problem is mended
+    tab_requested = Signal(object)  # a Tab, to send the researcher where a problem is mended
 
     def __init__(self, study: "Study") -> None:
         super().__init__()

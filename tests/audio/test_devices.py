@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from acousmatic.audio import child as child_module
+from acousmatic import child_process
 from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.clip import Clip
 from acousmatic.audio.noise import Noise
@@ -145,7 +145,7 @@ def test_letting_go_of_the_device_in_a_sound_does_not_click(jack_server, player,
 def test_a_player_closed_while_loading_never_touches_the_device(player, tmp_path, monkeypatch):
     (tmp_path / "sounddevice.py").write_text(f"open({str(tmp_path / 'touched')!r}, 'w')")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(child_module, "_GRACE_SECONDS", PATIENCE_SECONDS)
+    monkeypatch.setattr(child_process, "_GRACE_SECONDS", PATIENCE_SECONDS)
     player.open(Booth())
     assert player.holds_device
     child = player._child._process
@@ -204,7 +204,7 @@ def test_without_portaudio_the_reason_is_given(player, tmp_path, monkeypatch):
     [fault] = events_until(player, bool)
     assert fault.kind == "no_device"
     assert "libportaudio2" in fault.message
-    assert preflight(Booth(), []).problems == [fault.message]
+    assert list(preflight(Booth(), []).problems) == [fault.message]
 
 
 def test_a_device_is_found_by_name_and_host_api_and_never_replaced_by_another():

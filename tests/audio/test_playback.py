@@ -207,7 +207,7 @@ def test_a_pair_that_cannot_be_played_whole_is_not_begun(player, recorder, pair,
 
 def test_preflight_passes_and_records_what_will_be_heard(dome, pair):
     result = preflight(dome.changed(measured_spl=68.5), pair)
-    assert (result.problems, result.warnings) == ([], [])
+    assert (result.problems, result.warnings) == ({}, [])
     record = json.loads(json.dumps(result.record, allow_nan=False))
     expected = {"device": "recorder", "host_api": HOST_API, "rate": RATE, "channels": 16}
     expected |= {"rig": "dome", "level_db": -20, "measured_spl": 68.5, "resampling": None}

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QDialog, QLineEdit
 from scipy.stats import binomtest
 
 from acousmatic.audio.booth import Booth, save_booth
+from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store import records
 from acousmatic.store.database import Database
 from acousmatic.store.inclusion import PoolingUndecided, select_answers
@@ -16,6 +17,7 @@ from acousmatic.study.events import Page
 from acousmatic.ui import dialogs
 from acousmatic.ui.sessions.overview import favoured_position
 from acousmatic.ui.widgets import TextTable
+from acousmatic.ui.workspace import Tab
 from tests.support.listening import shown_button
 from tests.support.sounds import write_short_stimuli
 from tests.support.studies import change_protocol, run_listener
@@ -78,7 +80,9 @@ def test_progress_scores_and_their_caveats_are_shown(silent_desk):
     with in_dialog("Listener L001", tables) as shown:
         desk.click("Details")
     trials = records.read_trials(desk.database)[:6]
-    assert [row[1:4] for row in shown[0]["Pairs"]] == [[*t[2:4], t.winner] for t in trials]
+    assert [row[1:4] for row in shown[0]["Pairs"]] == [
+        [t.first, t.second, t.winner] for t in trials
+    ]
     assert shown[0]["Questionnaires"][0][0] == "What is your age?"
 
 
@@ -136,6 +140,41 @@ def test_a_mistake_in_the_protocol_is_named_and_does_not_stop_a_resume(silent_de
     assert "line 1" in desk.text
     assert "Open the Study tab" in desk.text
     assert desk.resume("L001").session.protocol.replays == 1
+
+
+def lose_the_sofa_file(study):
+    save_booth(study.folder, Booth(sofa=study.folder / "gone.sofa"))
+
+
+def spoil_a_sound(study):
+    load_stimuli(study.folder).test[0].clip.path.write_bytes(b"not a sound")
+
+
+def spoil_the_booth(study):
+    (study.folder / "booth.toml").write_text('rig = "gramophone"')
+
+
+def lose_a_questionnaire(study):
+    study.questionnaire_path(study.load_protocol().questionnaires[0]).unlink()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "said", "tab"),
+    [
+        (lose_the_sofa_file, "gone.sofa is missing", Tab.AUDIO),
+        (spoil_the_booth, "booth.toml", Tab.AUDIO),
+        (spoil_a_sound, "cannot be read as sound", Tab.STIMULI),
+        (lose_a_questionnaire, "does not exist", Tab.STUDY),
+    ],
+)
+def test_a_problem_leads_to_the_tab_in_which_it_is_mended(silent_desk, spoil, said, tab):
+    desk, requested = silent_desk(format="ambix"), []
+    desk.workspace.tab_requested.connect(requested.append)
+    spoil(desk.study)
+    desk.click("Start a listener")
+    assert desk.tab.run is None and said in desk.text
+    desk.click(f"Open the {tab} tab")
+    assert requested == [tab]
 
 
 def test_a_warning_must_be_accepted_once_and_stays_in_view(silent_desk, message_boxes):

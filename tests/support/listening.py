@@ -26,7 +26,7 @@ def use_silent_device(patch):
         "acousmatic.audio.playback.preflight.probe_output", lambda booth: Output(name, 48000, 2)
     )
     patch.setattr(
-        "acousmatic.ui.sessions.checks.list_devices", lambda: [Device(name, 2, 48000, True)]
+        "acousmatic.ui.sessions.checks.list_devices", lambda _: [Device(name, 2, 48000, True)]
     )
 
 

@@ -1,6 +1,5 @@
 """Fixtures for tests of the interface. `tests/conftest.py` loads them once Qt is imported."""
 
-import multiprocessing
 import threading
 import time
 
@@ -24,6 +23,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from acousmatic.child_process import running_children
 from acousmatic.ui.jobs import running_jobs, stop_all_jobs
 from acousmatic.ui.theme import apply_theme
 from acousmatic.ui.workspace import Workspace
@@ -36,13 +36,13 @@ def ui(qapp):
     """The themed application. Fails a test that leaves a job, thread or child process running."""
     if not qapp.styleSheet():
         apply_theme("light")
-    before = {*threading.enumerate(), *multiprocessing.active_children()}
+    before = {*threading.enumerate(), *running_children()}
     yield qapp
     abandoned = [job for job in running_jobs() if not job._cancel.is_set()]
     stop_all_jobs()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     deadline = time.monotonic() + PATIENCE / 1000
-    while leaked := {*threading.enumerate(), *multiprocessing.active_children()} - before:
+    while leaked := {*threading.enumerate(), *running_children()} - before:
         assert time.monotonic() < deadline, f"still running after the test: {leaked}"
         time.sleep(0.02)
     assert not abandoned, "a job was left running"

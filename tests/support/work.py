@@ -17,6 +17,10 @@ def refuse(progress):
     raise UserError("Row 7 has no listener.")
 
 
+def fail(error, progress):
+    raise error
+
+
 def die(progress):
     os._exit(9)
 

@@ -1,8 +1,7 @@
-import multiprocessing
-
 import pytest
 from PySide6.QtWidgets import QComboBox
 
+from acousmatic.child_process import running_children
 from acousmatic.study.folder import Study
 from acousmatic.ui.analysis.advanced import AdvancedDialog, AdvancedSettings
 from acousmatic.ui.analysis.planner import PlannerDialog
@@ -83,6 +82,6 @@ def test_the_planner_works_without_sounds_and_stops_when_closed(show, qtbot, tmp
     assert "more groups than listeners" in visible_text(dialog)
     find(dialog, "Listeners").setValue(1000)
     find(dialog, "Simulate").click()
-    qtbot.waitUntil(lambda: bool(multiprocessing.active_children()), timeout=PATIENCE)
+    qtbot.waitUntil(lambda: bool(running_children()), timeout=PATIENCE)
     find(dialog, "Close").click()
-    assert not multiprocessing.active_children() and not running_jobs()
+    assert not running_children() and not running_jobs()

@@ -1,11 +1,10 @@
-import multiprocessing
-
 import numpy as np
 import pytest
 from PySide6.QtWidgets import QCheckBox, QPushButton, QSpinBox
 
 from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.audio.render import render
+from acousmatic.child_process import running_children
 from acousmatic.results.running import Analysis
 from acousmatic.results.saved import list_fits, save_fit
 from acousmatic.results.source import read_source, study_dataset
@@ -104,7 +103,7 @@ class Researcher:
         self.set_groups(3)
         self.set_advanced(Effective_draws=50_000, Most_iterations=10**11)
         self.button("Analyse").click()
-        self.qtbot.waitUntil(lambda: bool(multiprocessing.active_children()), timeout=PATIENCE)
+        self.qtbot.waitUntil(lambda: bool(running_children()), timeout=PATIENCE)
 
 
 @pytest.fixture
@@ -286,7 +285,7 @@ def test_cancel_stops_the_fit_and_saves_nothing(open_tab, study):
     she.start_endless_fit()
     assert not she.button("Analyse").isEnabled()
     she.press("Cancel")
-    assert not multiprocessing.active_children() and list_fits(study) == ([], [])
+    assert not running_children() and list_fits(study) == ([], [])
     assert she.button("Analyse").isEnabled() and "Cancel" not in she.text
 
 
@@ -301,7 +300,7 @@ def test_closing_the_window_during_a_fit_leaves_nothing_running(ui, qtbot, study
     she.start_endless_fit()
     qtbot.waitUntil(lambda: "Sampling" in she.text, timeout=FIT_PATIENCE)
     window.close()
-    assert not multiprocessing.active_children() and not running_jobs()
+    assert not running_children() and not running_jobs()
 
 
 def test_nothing_starts_or_plays_while_a_listener_is_seated(open_tab, study):

@@ -16,9 +16,9 @@ from acousmatic.study.folder import Study
 from acousmatic.tables.answers import read_answers
 from acousmatic.ui import preferences, theme
 from acousmatic.ui.application import ErrorReporter
-from acousmatic.ui.console.study_view import TABS
 from acousmatic.ui.console.window import ConsoleWindow
 from acousmatic.ui.jobs import Job, running_jobs
+from acousmatic.ui.workspace import Tab
 from tests.support import work
 from tests.support.listening import use_silent_device
 from tests.support.studies import make_study, run_listener
@@ -103,7 +103,7 @@ def test_a_new_study_is_made_from_the_welcome_screen_behind_a_progress_bar(qtbot
 def test_every_tab_opens_and_fits_a_small_screen(window, study, open_study):
     open_study(study)
     assert [title for title, tab in window.view.tabs.items() if tab.content] == ["Sessions"]
-    for title in TABS:
+    for title in Tab:
         action(window, title).trigger()
         tab = window.view.tabs[title]
         assert tab.isVisible() and tab.content, visible_text(tab)

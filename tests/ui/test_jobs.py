@@ -1,14 +1,18 @@
-import multiprocessing
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 from filelock import FileLock
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from acousmatic.child_process import running_children
+from acousmatic.errors import Cause, UserError
+from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.log import log_path
+from acousmatic.store.database import DamagedDatabase
 from acousmatic.ui.jobs import Job, run_with_progress
 from tests.support import work
 from tests.support.ui import PATIENCE, visible_text
@@ -50,6 +54,22 @@ def test_a_mendable_error_is_shown_as_it_is_and_not_logged(qtbot, process):
 
 
 @in_thread_and_process
+@pytest.mark.parametrize(
+    "error",
+    [
+        UserError("The device is gone.", Cause.BOOTH),
+        DamagedDatabase(Path("answers.sqlite"), "a page is missing"),
+        Ambiguity("Which sheet?", [suggest("The first", "sheet", "1")]),
+    ],
+    ids=lambda error: type(error).__name__,
+)
+def test_an_error_keeps_its_class_and_its_cause(qtbot, process, error):
+    job = Job(work.fail, error, process=process)
+    assert run(qtbot, job) == ("failed", str(error))
+    assert (type(job.exception), vars(job.exception)) == (type(error), vars(error))
+
+
+@in_thread_and_process
 def test_a_fault_is_logged_with_its_traceback(qtbot, process):
     kind, message = run(qtbot, Job(work.add, 1, "x", process=process))
     assert kind == "failed"
@@ -74,7 +94,7 @@ def test_cancel_stops_the_work(qtbot, function, process):
     with qtbot.waitSignal(job.finished, timeout=PATIENCE):
         job.cancel()
     assert heard == [("cancelled", None)]
-    assert not multiprocessing.active_children()
+    assert not running_children()
 
 
 def test_a_child_dies_with_a_parent_that_is_killed(qtbot, tmp_path, pytestconfig):

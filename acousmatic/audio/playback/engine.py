@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from acousmatic.audio.booth import Booth
-from acousmatic.audio.child import Send
 from acousmatic.audio.clip import BLOCK_FRAMES, amplitude
 from acousmatic.audio.noise import Noise
 from acousmatic.audio.playback.events import (
@@ -27,7 +26,9 @@ from acousmatic.audio.playback.events import (
 from acousmatic.audio.playback.playhead import Playhead, Programme
 from acousmatic.audio.playback.portaudio import choose_output, open_stream, release
 from acousmatic.audio.render import Playable, Samples, measure, render_blocks, require_headroom
+from acousmatic.child_process import Send
 from acousmatic.errors import UserError
+from acousmatic.log import explain, is_mendable, log_fault
 
 DEVICE_LOST = Fault("device_lost", "The audio device has stopped. Check its cable and its power.")
 # A lost device raises nothing: its callbacks just stop.
@@ -55,7 +56,7 @@ class Play:
     gap_seconds: float = 0.0
 
 
-def serve(inbox: "SimpleQueue[Any]", send: Send) -> None:
+def serve(inbox: SimpleQueue[Any], send: Send) -> None:
     """Takes a Booth, then any of Booth, Prepare and Play. Sends (play number or None, event)."""
     try:
         if booth := inbox.get():
@@ -64,7 +65,7 @@ def serve(inbox: "SimpleQueue[Any]", send: Send) -> None:
         send((None, Fault("no_device", str(error))))
         release()
     except Exception as error:
-        send((None, Fault("no_device", f"The audio device could not be used: {error!r}")))
+        send((None, Fault("no_device", f"The audio device could not be used. {explain(error)}")))
 
 
 class _Engine:
@@ -76,7 +77,6 @@ class _Engine:
         measure(Noise(0.1), Booth(rig="stereo"), booth.rate or _USUAL_RATE)
         self._booth = booth
         self._send = send
-        self._reports: SimpleQueue[tuple[int | None, PlayerEvent]] = SimpleQueue()
         self._to_prepare: SimpleQueue[tuple[Prepare, Booth]] = SimpleQueue()
         choice = choose_output(booth)
         self._ring = Ring(choice.rate, choice.channels)
@@ -86,7 +86,7 @@ class _Engine:
         self._rate = self._output.rate
         self._playhead = Playhead(self._ring, self._rate, self._stream.latency, self._report)
 
-    def run(self, inbox: "SimpleQueue[Any]") -> None:
+    def run(self, inbox: SimpleQueue[Any]) -> None:
         self._stream.start()
         Thread(target=self._keep_preparing, daemon=True).start()
         frames, deadline, reported = 0, time.monotonic() + _FIRST_CALLBACK_SECONDS, 0.0
@@ -97,17 +97,15 @@ class _Engine:
                     break
                 self._obey(command)
             self._playhead.advance()
-            while not self._reports.empty():
-                self._send(self._reports.get())
             now = time.monotonic()
             if self._ring.clock != frames:
                 frames, deadline = self._ring.clock, now + _SILENCE_SECONDS
             elif now > deadline:
-                self._send((None, DEVICE_LOST))
+                self._report(None, DEVICE_LOST)
                 return  # without closing the stream, which would hang
             if now - reported > _REPORT_SECONDS:
                 # These also tell the parent that we are alive.
-                self._send((None, Levels(self._ring.take_peaks())))
+                self._report(None, Levels(self._ring.take_peaks()))
                 reported = now
         self._fall_silent()
         self._stream.close()
@@ -122,7 +120,7 @@ class _Engine:
         time.sleep(_DRAIN_SECONDS)
 
     def _report(self, number: int | None, event: PlayerEvent) -> None:
-        self._reports.put((number, event))
+        self._send((number, event))
 
     def _obey(self, command: Booth | Prepare | Play) -> None:
         if isinstance(command, Booth):
@@ -143,9 +141,11 @@ class _Engine:
             for sound in command.sounds:
                 if not self._to_prepare.empty():
                     break  # a newer request takes its place
-                # A sound that cannot be played is reported by the play that needs it.
-                with suppress(Exception):
+                try:
                     measure(sound, booth, self._rate)
+                except Exception as error:  # the play that needs this sound will report it
+                    if not is_mendable(error):
+                        log_fault(error)
             else:
                 self._report(None, Prepared())
 
@@ -170,7 +170,5 @@ class _Engine:
                 yield from render_blocks(sound, booth, self._rate)
                 yield Ended(index)
             yield Finished()
-        except UserError as error:
-            yield Fault("bad_sound", str(error))
         except Exception as error:
-            yield Fault("bad_sound", f"The sound could not be decoded: {error!r}")
+            yield Fault("bad_sound", explain(error))

@@ -3,10 +3,8 @@
 import time
 from collections import deque
 from collections.abc import Sequence
-from typing import Protocol
 
 from acousmatic.audio.booth import Booth
-from acousmatic.audio.child import Child
 from acousmatic.audio.clip import Clip, clip_info
 from acousmatic.audio.playback.devices import NO_ANSWER
 from acousmatic.audio.playback.engine import DEVICE_LOST, Play, Prepare, serve
@@ -21,6 +19,7 @@ from acousmatic.audio.playback.events import (
     Started,
 )
 from acousmatic.audio.render import Playable
+from acousmatic.child_process import Child
 from acousmatic.errors import UserError
 
 # The child watches the device. These catch a child that has itself frozen.
@@ -28,27 +27,11 @@ _OPENING_SECONDS = 60.0
 _FROZEN_SECONDS = 5.0
 
 
-class Plays(Protocol):
+class Player:
     """A play ends in one Finished or one Fault, unless `stop`, `close` or another play ends it.
 
-    Once it has ended, nothing more is reported of it.
+    Nothing more is then reported of it. After a fault, the next play opens the same device again.
     """
-
-    output: Output | None
-    playing: bool
-
-    @property
-    def holds_device(self) -> bool: ...
-    def open(self, booth: Booth) -> None: ...
-    def prepare(self, sounds: Sequence[Playable]) -> None: ...
-    def play(self, sounds: Sequence[Playable], gap_seconds: float = 0.0) -> None: ...
-    def stop(self) -> None: ...
-    def close(self, wait: bool = False) -> None: ...
-    def poll(self) -> list[PlayerEvent]: ...
-
-
-class Player:
-    """After a fault, the next play opens the same device again."""
 
     def __init__(self) -> None:
         self.output: Output | None = None
@@ -125,7 +108,7 @@ class Player:
 
     def _running(self) -> Child:
         if not self._child:
-            self._child = Child(serve)
+            self._child = Child(serve, uses_device=True)
             self._deadline = time.monotonic() + _OPENING_SECONDS
             same = (
                 {"device": self._opened.device, "rate": self._opened.rate} if self._opened else {}

@@ -10,6 +10,7 @@ from cffi import FFI
 from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.playback.events import Output
 from acousmatic.errors import UserError
+from acousmatic.wording import counted
 
 NO_DEVICE = (
     "No audio output device was found. Connect one and try again. "
@@ -27,7 +28,7 @@ class Device:
     is_default: bool
 
     def __str__(self) -> str:
-        return f"{self.name}: {self.channels} channel{'s' * (self.channels > 1)}, {self.rate} Hz"
+        return f"{self.name}: {counted(self.channels, 'channel')}, {self.rate} Hz"
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,12 @@ def open_stream(choice: OutputChoice, source: tuple[int, int] | None = None) -> 
             "sample rate in the Audio tab."
         ) from error
     return stream, Output(device.name, round(stream.samplerate), device.channels)
+
+
+def open_and_close(booth: Booth) -> Output:
+    stream, output = open_stream(choose_output(booth))
+    stream.close()
+    return output
 
 
 def release() -> None:

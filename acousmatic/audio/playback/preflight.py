@@ -1,7 +1,7 @@
 """The check before each listener: device, channel count, rate, files and headroom."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +14,8 @@ from acousmatic.audio.limits import rig_warnings
 from acousmatic.audio.playback.devices import probe_output
 from acousmatic.audio.playback.events import Output
 from acousmatic.audio.render import measure, require_headroom
-from acousmatic.errors import UserError
+from acousmatic.errors import Cause, UserError
+from acousmatic.progress import Progress
 
 RECORD_FORMAT = 1
 
@@ -23,40 +24,34 @@ RECORD_FORMAT = 1
 class Preflight:
     """No listener may start while there are problems. `record` is plain JSON, to be stored."""
 
-    problems: list[str] = field(default_factory=list)
+    problems: dict[str, Cause | None] = field(default_factory=dict)  # by message
     warnings: list[str] = field(default_factory=list)
     record: dict[str, Any] = field(default_factory=dict)
-    # None if the device is the trouble.
-    output: Output | None = None
 
 
-def preflight(
-    booth: Booth,
-    clips: Sequence[Clip],
-    progress: Callable[[float | None, str], None] | None = None,
-) -> Preflight:
+def preflight(booth: Booth, clips: Sequence[Clip], progress: Progress | None = None) -> Preflight:
     """Decodes every clip, so it takes a moment. Close the player first: this opens the device."""
     report = progress or (lambda _fraction, _sentence: None)
     result = Preflight(warnings=rig_warnings(booth, {clip.format for clip in clips}))
     report(None, "Checking the audio device")
+    output = None
     try:
-        result.output = probe_output(booth)
+        output = probe_output(booth)
     except UserError as error:
-        result.problems.append(str(error))
+        result.problems[str(error)] = error.cause
 
     decoded = []
     for index, clip in enumerate(clips):
         report(index / len(clips), f"Checking sound {index + 1} of {len(clips)}")
         check = check_clip(clip)
-        result.problems += check.problems
+        result.problems |= dict.fromkeys(check.problems, Cause.SOUNDS)
         result.warnings += check.warnings
         if not check.problems:
             try:
-                decoded.append(_decoded(clip, booth, result.output))
+                decoded.append(_decoded(clip, booth, output))
             except UserError as error:
-                result.problems.append(str(error))
-    result.problems = list(dict.fromkeys(result.problems))
-    result.record = _record(booth, result.output, decoded)
+                result.problems[str(error)] = error.cause or Cause.SOUNDS
+    result.record = _record(booth, output, decoded)
     if resampling := result.record["resampling"]:
         rates = ", ".join(map(str, resampling["from"]))
         result.warnings.append(

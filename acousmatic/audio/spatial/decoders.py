@@ -19,7 +19,7 @@ from acousmatic.audio.spatial.ambisonics import (
 )
 from acousmatic.audio.spatial.binaural import binaural_filters
 from acousmatic.audio.spatial.layout import Layout, directions_of
-from acousmatic.errors import UserError
+from acousmatic.errors import Cause, UserError, caused_by
 
 # A speaker this close to where a channel belongs plays that channel alone.
 _FRONT_DEGREES = 15.0
@@ -29,6 +29,7 @@ _STEREO_PAIR = unit_vectors([30, -30], 0)
 _MONO_ORDER = 3
 
 
+@caused_by(Cause.BOOTH)
 def decoder(format: Format, channels: int, booth: Booth, rate: int) -> Floats:
     """Filters (taps, file channels, speakers or ears). A plain matrix has one tap."""
     if booth.layout:

@@ -17,7 +17,7 @@ from acousmatic.ui.fields import show_lowest_as
 from acousmatic.ui.jobs import Job, JobProgress
 from acousmatic.ui.views.result_views import ResultViews
 from acousmatic.ui.widgets import EmptyState, Notice, Tone, button, disable_because, label, row
-from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
+from acousmatic.ui.workspace import LISTENER_SEATED, Tab, Workspace
 from analysis.mallows.settings import MAX_GROUPS
 
 
@@ -54,7 +54,7 @@ class AnalysisTab(QWidget):
             "",
             "",
             self._choose_sounds,
-            button("Go to Sessions", lambda: workspace.tab_requested.emit("Sessions")),
+            button("Go to Sessions", lambda: workspace.tab_requested.emit(Tab.SESSIONS)),
             button("Open a table…", self._data.open_table),
             button("Try the simulated example", self.state.use_example),
         )

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.log import explain
-from acousmatic.progress import Progress
 from acousmatic.stimuli.manifest import load_manifest
 from acousmatic.stimuli.stimulus_set import needs_rendering, render_stimuli
 from acousmatic.store.database import DamagedDatabase
@@ -18,7 +17,7 @@ from acousmatic.study.folder import Study
 from acousmatic.ui.jobs import Job
 from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.widgets import Notice, button, disable_because
-from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
+from acousmatic.ui.workspace import LISTENER_SEATED, Tab, Workspace
 
 _LOOK_FOR_HAND_EDITS = 1000  # milliseconds
 
@@ -32,7 +31,7 @@ class Health(QWidget):
         self._editor_visible = False
         self._restore = button("Restore a backup…", restore)
         self._database = Notice("", "error", self._restore, button("Check again", self._recheck))
-        self._mend = button("Mend it", partial(workspace.tab_requested.emit, "Study"))
+        self._mend = button("Mend it", partial(workspace.tab_requested.emit, Tab.STUDY))
         self._protocol = Notice("", "error", self._mend)
         self._make = button("Make the sounds", self._make_sounds)
         self._sounds = Notice("", "warning", self._make)
@@ -89,18 +88,20 @@ class Health(QWidget):
         self._mend.setVisible(not self._editor_visible)
 
     def _check_database(self) -> Job:
-        job = Job(_database_problem, self._workspace.study)
-        job.succeeded.connect(self._report_database)
-        job.failed.connect(partial(self._report, self._database))
+        job = Job(lambda progress: open_database(self._workspace.study))
+        job.succeeded.connect(lambda _: self._report(self._database, ""))
+        job.failed.connect(lambda why: self._report_database(why, job.exception))
         job.start()
         return job
 
     def _recheck(self) -> None:
-        self._check_database().succeeded.connect(self._workspace.data_changed)
+        job = self._check_database()
+        job.succeeded.connect(self._workspace.data_changed)
+        job.failed.connect(self._workspace.data_changed)
 
-    def _report_database(self, problem: UserError | None) -> None:
-        self._restore.setVisible(isinstance(problem, DamagedDatabase))
-        self._report(self._database, str(problem or ""))
+    def _report_database(self, problem: str, error: Exception | None) -> None:
+        self._restore.setVisible(isinstance(error, DamagedDatabase))
+        self._report(self._database, problem)
 
     def _check_sounds(self) -> None:
         """A new study's sounds are made unasked. Sounds that exist are never replaced unasked."""
@@ -122,14 +123,6 @@ class Health(QWidget):
     def _guard_buttons(self, seated: bool) -> None:
         for control in (self._make, self._restore):
             disable_because(control, LISTENER_SEATED if seated else None)
-
-
-def _database_problem(study: Study, progress: Progress) -> UserError | None:
-    try:
-        open_database(study)
-    except UserError as error:
-        return error
-    return None
 
 
 def _file_stamps(study: Study) -> dict[str, tuple[int, int]]:

@@ -6,7 +6,8 @@ from PySide6.QtCore import qVersion
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from acousmatic import __version__
-from acousmatic.ui.dialogs import message_box
+from acousmatic.log import log_path
+from acousmatic.ui.dialogs import message_box, open_file, show_message
 
 _FIRST_STEPS = """\
 1. Audio: choose the device and the headphones or loudspeakers, and set the level.
@@ -41,6 +42,13 @@ Python {python}; Qt {qt} with PySide6, under the LGPL version 3."""
 
 def show_first_steps(parent: QWidget) -> None:
     _show_with_icon(parent, "First steps", _FIRST_STEPS)
+
+
+def open_log(parent: QWidget) -> None:
+    if log_path().exists():
+        open_file(parent, log_path())
+    else:
+        show_message(parent, "Error log", "No unexpected error has been logged.")
 
 
 def show_about(parent: QWidget) -> None:

@@ -11,27 +11,27 @@ from acousmatic.log import explain
 from acousmatic.ui.console.data_actions import restore
 from acousmatic.ui.console.health import Health
 from acousmatic.ui.widgets import EmptyState, button, label, tooltip
-from acousmatic.ui.workspace import Workspace
+from acousmatic.ui.workspace import Tab, Workspace
 
 # Named, not imported: each tab's libraries load only when it is first shown.
-TABS = {
-    "Sessions": "acousmatic.ui.sessions.tab:SessionsTab",
-    "Study": "acousmatic.ui.editor.tab:StudyTab",
-    "Stimuli": "acousmatic.ui.stimuli.tab:StimuliTab",
-    "Audio": "acousmatic.ui.audio.tab:AudioTab",
-    "Analysis": "acousmatic.ui.analysis.tab:AnalysisTab",
+_WIDGETS = {
+    Tab.SESSIONS: "acousmatic.ui.sessions.tab:SessionsTab",
+    Tab.STUDY: "acousmatic.ui.editor.tab:StudyTab",
+    Tab.STIMULI: "acousmatic.ui.stimuli.tab:StimuliTab",
+    Tab.AUDIO: "acousmatic.ui.audio.tab:AudioTab",
+    Tab.ANALYSIS: "acousmatic.ui.analysis.tab:AnalysisTab",
 }
 
 
 class LazyTab(QWidget):
     """Builds its tab when first shown. A tab that cannot be built leaves the others usable."""
 
-    def __init__(self, title: str, workspace: Workspace) -> None:
+    def __init__(self, tab: Tab, workspace: Workspace) -> None:
         super().__init__()
         self.content: QWidget | None = None
-        self._title, self._workspace = title, workspace
+        self._tab, self._workspace = tab, workspace
         self._failure = EmptyState(
-            f"The {title} tab cannot be shown", "", button("Try again", self._build)
+            f"The {tab} tab cannot be shown", "", button("Try again", self._build)
         )
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
@@ -46,7 +46,7 @@ class LazyTab(QWidget):
         if self.content is not None:
             return
         try:
-            content = pkgutil.resolve_name(TABS[self._title])(self._workspace)
+            content = pkgutil.resolve_name(_WIDGETS[self._tab])(self._workspace)
         except Exception as error:
             self._failure.advice.setText(explain(error))
             self._failure.show()
@@ -64,11 +64,11 @@ class StudyView(QWidget):
         super().__init__()
         self.workspace = workspace
         workspace.setParent(self)
-        self.tabs = {title: LazyTab(title, workspace) for title in TABS}
+        self.tabs = {tab: LazyTab(tab, workspace) for tab in Tab}
         self._book = QTabWidget()
         self._book.tabBar().setAccessibleName("Tabs")
-        for title, tab in self.tabs.items():
-            self._book.addTab(tab, title)
+        for tab, page in self.tabs.items():
+            self._book.addTab(page, tab.value)
         name = label("", "muted", wrap=False)
         name.setText(
             name.fontMetrics().elidedText(workspace.study.name, Qt.TextElideMode.ElideMiddle, 400)
@@ -88,8 +88,8 @@ class StudyView(QWidget):
         # After the window has been drawn, so that a progress bar has something to stand on.
         QTimer.singleShot(0, self.health, self.health.check_on_opening)
 
-    def show_tab(self, title: str) -> None:
-        self._book.setCurrentWidget(self.tabs[title])
+    def show_tab(self, tab: Tab) -> None:
+        self._book.setCurrentWidget(self.tabs[tab])
 
     def restore(self) -> None:
         if restore(self.workspace, self):
@@ -104,4 +104,4 @@ class StudyView(QWidget):
                     turns.callback(shutdown)
 
     def _tab_changed(self) -> None:
-        self.health.set_editor_visible(self._book.currentWidget() is self.tabs["Study"])
+        self.health.set_editor_visible(self._book.currentWidget() is self.tabs[Tab.STUDY])

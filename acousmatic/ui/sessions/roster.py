@@ -208,13 +208,10 @@ class Roster(QWidget):
 
 
 def _describe_erasure(code: str, erasure: Erasure) -> str:
-    unreadable = len(erasure.unreadable_deleted)
+    count = len(erasure.unreadable_deleted)
+    damaged = f"Damaged files deleted, as they could not be searched: {count}. " if count else ""
     return (
         f"{code} has been erased. Backups cleaned: {erasure.backups_cleaned}. "
-        f"Saved fits deleted: {len(erasure.fits_deleted)}. "
-        + (
-            f"Damaged files deleted, as they could not be searched: {unreadable}. "
-            * bool(unreadable)
-        )
-        + "Exports, reports and copies of the study made earlier are yours to delete."
+        f"Saved fits deleted: {len(erasure.fits_deleted)}. {damaged}"
+        "Exports, reports and copies of the study made earlier are yours to delete."
     )

@@ -1,10 +1,11 @@
 """Starts, resumes and rehearses listening sessions, above the table of listeners."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGroupBox, QLineEdit, QVBoxLayout, QWidget
 
+from acousmatic.errors import Cause
 from acousmatic.store.codes import LONGEST_CODE
 from acousmatic.store.running import resume_listener, start_listener
 from acousmatic.store.safety.backups import back_up, study_database
@@ -21,9 +22,11 @@ from acousmatic.ui.sessions.overview import describe_next_session
 from acousmatic.ui.sessions.roster import Roster
 from acousmatic.ui.sessions.run import SessionRun
 from acousmatic.ui.widgets import Notice, Tone, button, label, row, scrolling
-from acousmatic.ui.workspace import Workspace
+from acousmatic.ui.workspace import Tab, Workspace
 
 _MOST_SENTENCES = 8
+# Of several causes, the first here is offered.
+_FIX_IN_TAB = {Cause.BOOTH: Tab.AUDIO, Cause.SOUNDS: Tab.STIMULI, Cause.PROTOCOL: Tab.STUDY}
 _UNSAVED = "A change in the Study tab is not saved, so the listener will not get it. See {pages}."
 
 
@@ -34,7 +37,7 @@ class SessionsTab(QWidget):
         self._workspace = workspace
         self._live: LivePanel | None = None
         self._looking: Job | None = None
-        self._mend_in = "Audio"
+        self._fix_in_tab: Tab | None = None
         self._plan = label()
         self._code = QLineEdit(maxLength=LONGEST_CODE, placeholderText="Code (optional; no names)")
         self._code.setAccessibleName("Listener code")
@@ -42,9 +45,7 @@ class SessionsTab(QWidget):
         self._code.setMaximumWidth(240)
         self._code.returnPressed.connect(self._start_listener)
         self._start = button("Start a listener", self._start_listener, primary=True)
-        self._mend = button(
-            "Open the Audio tab", lambda: workspace.tab_requested.emit(self._mend_in)
-        )
+        self._mend = button("Mend it", lambda: workspace.tab_requested.emit(self._fix_in_tab))
         self._problems = Notice("", "error", self._mend)
         self._outcome = Notice()
         self._backup = Notice("", "error", button("Back up now", self._back_up))
@@ -107,15 +108,18 @@ class SessionsTab(QWidget):
         # A device that the app itself has open may be hidden from the search.
         if not self._workspace.playback.holds_device:
             self._looking = Job(find_device, self._workspace.study)
-            self._looking.failed.connect(lambda why: self._show_problems([why], "Audio", "warning"))
+            self._looking.failed.connect(
+                lambda why: self._show_problems({why: Cause.BOOTH}, "warning")
+            )
             self._looking.start()
 
-    def _show_problems(self, problems: Sequence[str], fix_in_tab: str | None, tone: Tone) -> None:
-        self._mend_in = fix_in_tab or ""
-        self._mend.setText(f"Open the {fix_in_tab} tab")
+    def _show_problems(self, problems: Mapping[str, Cause | None], tone: Tone) -> None:
+        tabs = (tab for cause, tab in _FIX_IN_TAB.items() if cause in problems.values())
+        self._fix_in_tab = next(tabs, None)
+        self._mend.setText(f"Open the {self._fix_in_tab} tab")
         self._mend.setAccessibleName(self._mend.text())
-        self._mend.setVisible(fix_in_tab is not None)
-        self._problems.say(_listed(problems), tone)
+        self._mend.setVisible(self._fix_in_tab is not None)
+        self._problems.say(_listed(list(problems)), tone)
 
     def _start_listener(self) -> None:
         study, code = self._workspace.study, self._code.text()
@@ -140,13 +144,7 @@ class SessionsTab(QWidget):
             self._problems.clear()
             if self._looking:
                 self._looking.cancel()
-        job = Job(
-            check_readiness,
-            workspace.study,
-            resuming=resuming,
-            rehearsal=rehearsal,
-            audible=audible,
-        )
+        job = Job(check_readiness, workspace.study, resuming, rehearsal=rehearsal, audible=audible)
         # A check that ran to its end although she pressed Cancel must not start anyone.
         results: list[Readiness] = []
         job.succeeded.connect(results.append)
@@ -158,10 +156,10 @@ class SessionsTab(QWidget):
         if ready.rendered:
             workspace.stimuli_changed.emit()
         if ready.problems:
-            self._show_problems(ready.problems, ready.fix_in_tab, "error")
+            self._show_problems(ready.problems, "error")
             return None
         if ready.warnings:
-            self._show_problems(ready.warnings, None, "warning")
+            self._show_problems(dict.fromkeys(ready.warnings), "warning")
         if workspace.unsaved_pages and not resuming:
             pages = ", ".join(sorted(workspace.unsaved_pages))
             ready.notices.insert(0, _UNSAVED.format(pages=pages))
@@ -209,7 +207,7 @@ class SessionsTab(QWidget):
         self._workspace.session_running = False
         self._outcome.say(*_outcome(session))
         if fault:
-            self._show_problems([f"The session was paused by a fault. {fault}"], None, "warning")
+            self._show_problems({f"The session was paused by a fault. {fault}": None}, "warning")
         if not session.is_rehearsal:
             self._workspace.data_changed.emit()
         self.activateWindow()
@@ -221,8 +219,9 @@ class SessionsTab(QWidget):
 
 
 def _listed(sentences: Sequence[str], between: str = "\n") -> str:
-    more = len(sentences) - _MOST_SENTENCES
-    return between.join([*sentences[:_MOST_SENTENCES], *([f"And {more} more."] * (more > 0))])
+    if (more := len(sentences) - _MOST_SENTENCES) > 0:
+        sentences = [*sentences[:_MOST_SENTENCES], f"And {more} more."]
+    return between.join(sentences)
 
 
 def _outcome(session: ListeningSession) -> tuple[str, Tone]:
