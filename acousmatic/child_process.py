@@ -75,7 +75,10 @@ class Child:
         """Kill the child. One that uses a device is first given time to put it in order."""
         self._closed = True
         self._outbox.put(None)
-        _in_thread(self._kill, _GRACE_SECONDS + 1 if self._uses_device else 0)
+        if self._uses_device:
+            _in_thread(self._kill, _GRACE_SECONDS + 1)
+        else:
+            self._kill(0)
 
     def wait(self) -> int:
         """After `close`, the exit code when the process has gone: at worst, after a few seconds."""

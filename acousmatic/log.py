@@ -61,12 +61,12 @@ class _LogFile(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         self.failure, path = None, log_path()
         system = f"Python {platform.python_version()}, {platform.platform()}"
-        heading = f"%(asctime)s Acousmatic {__version__}, {system}, process %(process)d"
+        layout = f"%(asctime)s Acousmatic {__version__}, {system}\n%(message)s"
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             file = RotatingFileHandler(path, "a", _LARGEST_LOG, 1, "utf-8", errors="replace")
             with closing(file):
-                file.setFormatter(logging.Formatter(f"{heading}\n%(message)s", "%Y-%m-%dT%X%z"))
+                file.setFormatter(logging.Formatter(layout, "%Y-%m-%dT%H:%M:%S%z"))
                 file.emit(record)
         except OSError as error:
             self.failure = error

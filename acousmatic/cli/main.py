@@ -86,16 +86,12 @@ for _command in app.registered_commands:
     _command.short_help = (inspect.getdoc(_command.callback) or "").partition("\n\n")[0]
 
 
-def _command_names() -> set[str]:
-    return set(typer.main.get_group(app).commands)
-
-
 def _with_command(arguments: list[str]) -> list[str]:
     """Read `acousmatic` and `acousmatic STUDY` as `open`, but not a mistyped command."""
     if not arguments:
         return ["open"]
     first = arguments[0]
-    if first in _command_names():
+    if first in typer.main.get_group(app).commands:
         return arguments
     names_a_path = Path(first).name != first or Path(first).exists()
     return ["open", *arguments] if names_a_path and not first.startswith("-") else arguments

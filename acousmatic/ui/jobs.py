@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from acousmatic.child_process import call_in_child
 from acousmatic.log import explain
 from acousmatic.ui.dialogs import run_dialog, show_error
-from acousmatic.ui.widgets import button, disable_because, label, row
+from acousmatic.ui.widgets import button, column, disable_because, label, row
 
 _POLL_MILLISECONDS = 20
 _running: set["Job"] = set()
@@ -131,10 +131,7 @@ class JobProgress(QWidget):
         self.bar.setAccessibleName("Progress")
         self.bar.setFixedHeight(8)
         self.cancel_button = button("Cancel", self.cancel)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.sentence)
-        layout.addLayout(row(self.bar, self.cancel_button))
+        self.setLayout(column(self.sentence, row(self.bar, self.cancel_button), margins=0))
 
     def follow(self, job: Job, sentence: str) -> None:
         self._job = job
@@ -162,7 +159,7 @@ class _ProgressDialog(QDialog):
         self._progress = JobProgress()
         self._progress.follow(job, f"{title}…")
         self._progress.cancel_button.setAutoDefault(False)
-        QVBoxLayout(self).addWidget(self._progress)
+        self.setLayout(column(self._progress))
         job.finished.connect(self.accept)
 
     def reject(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from acousmatic.audio.booth import Booth
-from acousmatic.audio.playback.events import Ended, Fault, Finished, Levels, Output, Started
+from acousmatic.audio.playback.events import Ended, Fault, Finished, Levels, Started
 from acousmatic.audio.playback.player import Player, SilentPlayer
 from acousmatic.audio.render import Playable
 
@@ -35,10 +35,6 @@ class Playback(QObject):
         self._plays = 0
         self._timer = QTimer(self, interval=_IDLE_POLL_MS)
         self._timer.timeout.connect(self._poll)
-
-    @property
-    def output(self) -> Output | None:
-        return self._player.output
 
     @property
     def holds_device(self) -> bool:

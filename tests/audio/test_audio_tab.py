@@ -211,11 +211,11 @@ def test_the_sound_check_from_a_missing_device_to_ready(jack_server, open_tab, q
 def test_the_device_is_opened_before_a_button_is_pressed(jack_server, open_tab, workspace, qtbot):
     recorder = jack_server.add_recorder(2)
     tab = open_tab(device=recorder.device)
-    qtbot.waitUntil(lambda: workspace.playback.output is not None, timeout=PATIENCE)
+    qtbot.waitUntil(lambda: workspace.playback._player.output is not None, timeout=PATIENCE)
     assert not recorder.recording().any()
     find(tab, "Rescan").click()
     assert workspace.playback._player._child is None  # the search has the device to itself
-    qtbot.waitUntil(lambda: workspace.playback.output is not None, timeout=PATIENCE)
+    qtbot.waitUntil(lambda: workspace.playback._player.output is not None, timeout=PATIENCE)
 
 
 def test_every_play_ends_in_one_signal_even_if_a_slot_starts_another(ui, qtbot):

@@ -140,7 +140,6 @@ class SilentPlayer:
     holds_device = False
 
     def __init__(self) -> None:
-        self.output: Output | None = None
         self.playing = False
         self._timetable: deque[tuple[float, PlayerEvent]] = deque()
 

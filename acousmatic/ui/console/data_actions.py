@@ -2,19 +2,32 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
+from acousmatic.errors import UserError
 from acousmatic.progress import Progress
-from acousmatic.store.database import DamagedDatabase
+from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.opening import open_database
-from acousmatic.store.safety.backups import back_up, backups_folder, list_backups, study_database
+from acousmatic.store.records import read_listeners
+from acousmatic.store.safety.backups import (
+    Backup,
+    back_up,
+    backups_folder,
+    list_backups,
+    study_database,
+)
 from acousmatic.store.safety.merging import BoothOutcome, DifferentSounds, merge_studies
 from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.study.folder import Study
-from acousmatic.ui.console.backup_dialog import ask_backup
-from acousmatic.ui.dialogs import ask_for_folder, confirm, show_error, show_message
+from acousmatic.ui.dialogs import ask_for_folder, confirm, run_dialog, show_error, show_message
 from acousmatic.ui.jobs import Job, run_with_progress
+from acousmatic.ui.widgets import TextTable, button, column, disable_because, label, row
 from acousmatic.ui.workspace import Workspace
+
+_EXPLANATION = (
+    "The study goes back to the answers in the backup that you choose. The present database is "
+    "kept beside the backups, and listeners who were erased stay erased."
+)
 
 
 def import_table(workspace: Workspace, parent: QWidget) -> None:
@@ -42,13 +55,52 @@ def back_up_now(workspace: Workspace, parent: QWidget) -> None:
         show_message(parent, "Backed up", f"The answers were copied to {job.result}\n\n{advice}")
 
 
+class BackupDialog(QDialog):
+    def __init__(self, parent: QWidget, backups: list[Backup]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Restore a backup")
+        self.resize(560, 420)
+        self._backups = backups
+        self._table = TextTable("Backups", ["Made", "Occasion"])
+        self._table.set_rows(
+            (f"{each.made_at.astimezone():%Y-%m-%d %H:%M:%S}", each.occasion.replace("-", " "))
+            for each in backups
+        )
+        self._contents = label()
+        self._restore = button("Restore", self.accept, primary=True)
+        buttons = row(None, self._restore, button("Cancel", self.reject))
+        parts = (label(_EXPLANATION), self._table, self._contents, buttons)
+        self.setLayout(column(*parts, spacing=10))
+        self._table.selection_changed.connect(self._describe)
+        self._table.selectRow(0)
+
+    def chosen(self) -> Backup | None:
+        index = self._table.selected_row()
+        return None if index is None else self._backups[index]
+
+    def _describe(self) -> None:
+        objection, contents = None, ""
+        if (backup := self.chosen()) is None:
+            objection = "Choose a backup."
+        else:
+            try:
+                listeners = read_listeners(Database(backup.path))
+                answers = sum(listener.answered for listener in listeners)
+                contents = f"In this backup: listeners {len(listeners)}, answers {answers}."
+            except UserError:
+                objection = "This backup cannot be read. Choose an earlier one."
+        self._contents.setText(objection or contents)
+        disable_because(self._restore, objection)
+
+
 def restore(workspace: Workspace, parent: QWidget) -> bool:
     """Returns whether the database was replaced."""
     study = workspace.study
     backups = list_backups(study)
     backup = None
     if backups:
-        if (backup := ask_backup(parent, backups)) is None:
+        dialog = BackupDialog(parent, backups)
+        if not run_dialog(dialog) or (backup := dialog.chosen()) is None:
             return False
     elif not _is_damaged(study):  # a damaged one's listeners can be rescued without a backup
         folder = backups_folder(study_database(study))

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.log import explain
@@ -16,7 +16,7 @@ from acousmatic.store.opening import open_database
 from acousmatic.study.folder import Study
 from acousmatic.ui.jobs import Job
 from acousmatic.ui.stimuli.changing import change_sounds
-from acousmatic.ui.widgets import Notice, button, disable_because
+from acousmatic.ui.widgets import Notice, button, column, disable_because
 from acousmatic.ui.workspace import LISTENER_SEATED, Tab, Workspace
 
 _LOOK_FOR_HAND_EDITS = 1000  # milliseconds
@@ -35,10 +35,8 @@ class Health(QWidget):
         self._protocol = Notice("", "error", self._mend)
         self._make = button("Make the sounds", self._make_sounds)
         self._sounds = Notice("", "warning", self._make)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(16, 4, 16, 12)
-        for notice in (self._database, self._protocol, self._sounds):
-            layout.addWidget(notice)
+        self._notices = (self._database, self._protocol, self._sounds)
+        self.setLayout(column(*self._notices, margins=(16, 4, 16, 12)))
         self.hide()
 
         self._stamps = _file_stamps(workspace.study)
@@ -67,7 +65,7 @@ class Health(QWidget):
 
     def _report(self, notice: Notice, problem: str) -> None:
         notice.say(problem, "warning" if notice is self._sounds else "error")
-        self.setVisible(any(each.text() for each in (self._database, self._protocol, self._sounds)))
+        self.setVisible(any(each.text() for each in self._notices))
 
     def _note_file_stamps(self) -> None:
         self._stamps = _file_stamps(self._workspace.study)

@@ -5,12 +5,12 @@ from contextlib import ExitStack
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from acousmatic.log import explain
 from acousmatic.ui.console.data_actions import restore
 from acousmatic.ui.console.health import Health
-from acousmatic.ui.widgets import EmptyState, button, label, tooltip
+from acousmatic.ui.widgets import EmptyState, button, column, label, tooltip
 from acousmatic.ui.workspace import Tab, Workspace
 
 # Named, not imported: each tab's libraries load only when it is first shown.
@@ -33,9 +33,8 @@ class LazyTab(QWidget):
         self._failure = EmptyState(
             f"The {tab} tab cannot be shown", "", button("Try again", self._build)
         )
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.addWidget(self._failure)
+        self._layout = column(self._failure, margins=0)
+        self.setLayout(self._layout)
         self._failure.hide()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -77,12 +76,7 @@ class StudyView(QWidget):
         name.setContentsMargins(0, 0, 16, 10)
         self._book.setCornerWidget(name)
         self.health = Health(workspace, self.restore)
-
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self._book, 1)
-        layout.addWidget(self.health)
+        self.setLayout(column((self._book, 1), self.health, spacing=0, margins=0))
         workspace.tab_requested.connect(self.show_tab)
         self._book.currentChanged.connect(self._tab_changed)
         # After the window has been drawn, so that a progress bar has something to stand on.

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from acousmatic.ui import preferences
-from acousmatic.ui.widgets import TextTable, button, label, row
+from acousmatic.ui.widgets import TextTable, button, column, container, label, row
 
 
 class Welcome(QWidget):
@@ -20,12 +20,7 @@ class Welcome(QWidget):
         super().__init__()
         icon = QLabel()
         icon.setPixmap(QApplication.windowIcon().pixmap(QSize(96, 96), self.devicePixelRatio()))
-        panel = QWidget()
-        panel.setMaximumWidth(620)
-        column = QVBoxLayout(panel)
-        column.setSpacing(12)
-        column.addStretch(2)
-        for line in (
+        lines = (
             icon,
             label("Acousmatic", "title"),
             label("Ask listeners which of two sounds they choose, and find the groups among them."),
@@ -34,16 +29,19 @@ class Welcome(QWidget):
                 "one is ready to run, and you can then bring your own sounds or tables into it.",
                 "muted",
             ),
-        ):
+        )
+        for line in lines:
             line.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            column.addWidget(line)
         new = button("New study…", new_study, primary=True)
-        column.addLayout(row(None, new, button("Open study…", choose_study), None))
+        buttons = row(None, new, button("Open study…", choose_study), None)
+        layout = column((None, 2), *lines, buttons, spacing=12)
         if folders := preferences.recent_studies():
-            column.addSpacing(12)
-            column.addWidget(_recent_table(folders, open_study))
-        column.addStretch(3)
-        QHBoxLayout(self).addWidget(panel)
+            layout.addSpacing(12)
+            layout.addWidget(_recent_table(folders, open_study))
+        layout.addStretch(3)
+        panel = container(layout)
+        panel.setMaximumWidth(620)
+        self.setLayout(row(panel))
 
 
 def _recent_table(folders: list[Path], open_study: Callable[[Path], None]) -> TextTable:

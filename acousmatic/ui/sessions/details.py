@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QDialog, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from acousmatic.progress import Progress
 from acousmatic.store.records import (
@@ -18,7 +18,7 @@ from acousmatic.study.changes import describe_changes
 from acousmatic.ui.dialogs import run_dialog
 from acousmatic.ui.sessions.checks import describe_audio
 from acousmatic.ui.sessions.overview import Overview, local_time
-from acousmatic.ui.widgets import EmptyState, TextTable, button, label, row
+from acousmatic.ui.widgets import EmptyState, TextTable, button, column, label, row
 
 
 class Listing(NamedTuple):
@@ -96,10 +96,8 @@ def show_listings(parent: QWidget, title: str, note: str, listings: Sequence[Lis
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     dialog.resize(parent.window().size() * 0.8)
-    layout = QVBoxLayout(dialog)
-    layout.addWidget(label(note))
-    layout.addWidget(_tabs(listings) if len(listings) > 1 else _page(listings[0]))
-    layout.addLayout(row(None, button("Close", dialog.accept)))
+    content = _tabs(listings) if len(listings) > 1 else _page(listings[0])
+    dialog.setLayout(column(label(note), content, row(None, button("Close", dialog.accept))))
     run_dialog(dialog)
 
 

@@ -2,13 +2,13 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QGroupBox, QProgressBar, QVBoxLayout
+from PySide6.QtWidgets import QGroupBox, QProgressBar
 
 from acousmatic.study.events import Page
 from acousmatic.study.session import ListeningSession
 from acousmatic.ui.dialogs import confirm
 from acousmatic.ui.sessions.run import SessionRun
-from acousmatic.ui.widgets import Notice, button, disable_because, label, literal, row
+from acousmatic.ui.widgets import Notice, button, column, disable_because, label, literal, row
 
 _PAGES = {
     Page.CONSENT: "Reading the consent page",
@@ -40,11 +40,9 @@ class LivePanel(QGroupBox):
         self._trouble = Notice("", "error", self._retry)
         self._keyboard = Notice("", "info", button("Give the keyboard back", run.window.present))
         self._end = button("End the session", self._end_session)
-        layout = QVBoxLayout(self)
-        layout.setSpacing(10)
-        for part in (self._place, self._bar, self._trouble, self._keyboard):
-            layout.addWidget(part)
-        layout.addLayout(row(*self._steps.values(), self._level, None, self._end))
+        controls = row(*self._steps.values(), self._level, None, self._end)
+        parts = (self._place, self._bar, self._trouble, self._keyboard, controls)
+        self.setLayout(column(*parts, spacing=10))
         for control in (*self._steps.values(), self._end):
             # After a click here, the listener's next space bar must not press it again.
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)

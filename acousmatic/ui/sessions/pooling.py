@@ -1,12 +1,12 @@
 """The researcher's say on whether answers about different sounds are analysed together."""
 
-from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.store.database import Database
 from acousmatic.store.inclusion import pool_sound_sets, sound_sets
 from acousmatic.ui.dialogs import run_dialog
-from acousmatic.ui.widgets import Notice, button, disable_because, label, row
+from acousmatic.ui.widgets import Notice, button, column, disable_because, label, row
 
 
 class PoolingDialog(QDialog):
@@ -33,19 +33,13 @@ class PoolingDialog(QDialog):
         self._problem = Notice()
         self._save = button("Analyse these", self._store, primary=True)
         self._save.setDefault(True)
-        layout = QVBoxLayout(self)
-        layout.setSpacing(12)
-        layout.addWidget(
-            label(
-                "The listeners of this study did not all hear the same sounds. Tick one set to "
-                "analyse it alone. If you tick several, sounds with the same name are treated as "
-                "the same sound. No answer is deleted, and you can change your mind."
-            )
+        advice = label(
+            "The listeners of this study did not all hear the same sounds. Tick one set to "
+            "analyse it alone. If you tick several, sounds with the same name are treated as "
+            "the same sound. No answer is deleted, and you can change your mind."
         )
-        layout.addLayout(choices)
-        layout.addWidget(self._reason)
-        layout.addWidget(self._problem)
-        layout.addLayout(row(None, self._save, button("Cancel", self.reject)))
+        buttons = row(None, self._save, button("Cancel", self.reject))
+        self.setLayout(column(advice, choices, self._reason, self._problem, buttons, spacing=12))
         self._refresh()
 
     def _ticked(self) -> list[int]:

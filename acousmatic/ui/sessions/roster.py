@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from acousmatic.store.inclusion import exclude_listener, include_listener
 from acousmatic.store.records import Listener, Status
@@ -15,7 +15,16 @@ from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.sessions.details import list_versions, read_listener_record, show_listings
 from acousmatic.ui.sessions.overview import Overview, read_overview
 from acousmatic.ui.sessions.pooling import ask_pooling
-from acousmatic.ui.widgets import EmptyState, Notice, TextTable, button, disable_because, label, row
+from acousmatic.ui.widgets import (
+    EmptyState,
+    Notice,
+    TextTable,
+    button,
+    column,
+    disable_because,
+    label,
+    row,
+)
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
 
 
@@ -46,15 +55,10 @@ class Roster(QWidget):
         self._erase = button("Erase…", self._erase_chosen)
         self._notes = label(role="muted")
 
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addLayout(row(label("Listeners", "heading"), self._summary, None, self._versions))
-        layout.addWidget(self._pooling)
-        layout.addWidget(self._pages, 1)
-        layout.addLayout(
-            row(self._resume, self._details, self._exclude, self._include, None, self._erase)
-        )
-        layout.addWidget(self._notes)
+        heading = row(label("Listeners", "heading"), self._summary, None, self._versions)
+        actions = row(self._resume, self._details, self._exclude, self._include, None, self._erase)
+        parts = (heading, self._pooling, (self._pages, 1), actions, self._notes)
+        self.setLayout(column(*parts, margins=0))
         self._table.selection_changed.connect(self._enable)
         self._table.activated.connect(self._details.click)
         workspace.data_changed.connect(self.reload)

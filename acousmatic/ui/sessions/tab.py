@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGroupBox, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGroupBox, QLineEdit, QWidget
 
 from acousmatic.errors import Cause
 from acousmatic.store.codes import LONGEST_CODE
@@ -21,7 +21,7 @@ from acousmatic.ui.sessions.live import LivePanel
 from acousmatic.ui.sessions.overview import describe_next_session
 from acousmatic.ui.sessions.roster import Roster
 from acousmatic.ui.sessions.run import SessionRun
-from acousmatic.ui.widgets import Notice, Tone, button, label, row, scrolling
+from acousmatic.ui.widgets import Notice, Tone, button, column, container, label, row, scrolling
 from acousmatic.ui.workspace import Tab, Workspace
 
 _MOST_SENTENCES = 8
@@ -53,17 +53,9 @@ class SessionsTab(QWidget):
         self.roster = Roster(workspace)
         self.roster.resume_requested.connect(self._resume_listener)
         self.roster.reported.connect(self._outcome.say)
-
-        content = QWidget()
-        self._column = QVBoxLayout(content)
-        self._column.setContentsMargins(16, 16, 16, 16)
-        self._column.setSpacing(12)
-        for part in (self._next, self._problems, self._backup, self._outcome):
-            self._column.addWidget(part)
-        self._column.addWidget(self.roster, 1)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(scrolling(content))
+        notices = (self._problems, self._backup, self._outcome)
+        self._column = column(self._next, *notices, (self.roster, 1), spacing=12, margins=16)
+        self.setLayout(column(scrolling(container(self._column)), margins=0))
         for changed in (workspace.protocol_changed, workspace.stimuli_changed):
             changed.connect(self._describe)
         self._describe()
@@ -83,20 +75,17 @@ class SessionsTab(QWidget):
             self._look_for_device()
 
     def _next_listener_card(self) -> QGroupBox:
-        card = QGroupBox("Next listener")
-        layout = QVBoxLayout(card)
-        layout.setSpacing(10)
-        layout.addWidget(self._plan)
         rehearsals = (
             button("Rehearse", lambda: self._rehearse(audible=True)),
             button("Rehearse without sound", lambda: self._rehearse(audible=False)),
         )
-        layout.addLayout(row(self._start, self._code, None, *rehearsals))
+        controls = row(self._start, self._code, None, *rehearsals)
         way_out = (
             f"The listener's window fills the screen, and only {key_names(LEAVE_KEYS)} closes it. "
             "Every answer is saved at once. A rehearsal records nothing."
         )
-        layout.addWidget(label(way_out, "muted"))
+        card = QGroupBox("Next listener")
+        card.setLayout(column(self._plan, controls, label(way_out, "muted"), spacing=10))
         return card
 
     def _describe(self) -> None:
