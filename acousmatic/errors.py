@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from enum import Enum, auto
 from typing import Any
 
-from analysis import InputError
+from analysis.errors import InputError as InputError
 
 
 class Cause(Enum):

@@ -1,5 +1,5 @@
 """How long work reports on itself: in the same way as the library's."""
 
-from analysis import Progress
+from analysis.progress import Progress, part_of
 
-__all__ = ["Progress"]
+__all__ = ["Progress", "part_of"]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from analysis.answers import natural_key as natural_key  # the order in which names are listed
+
 
 def quoted(text: str, limit: int = 60) -> str:
     """The user's text as a message shows it: short, on one line, with no control characters."""

@@ -12,24 +12,56 @@ SEPARATE_MODES_RHAT = 1.1
 
 
 @dataclass(frozen=True)
-class Convergence:
-    """R-hat and bulk effective sample size, by the name of each quantity that was checked."""
+class Quantity:
+    """One number that is drawn: a parameter, perhaps of a group (from 0) and of an item."""
 
-    rhat: dict[str, float]
-    ess: dict[str, float]
+    parameter: str
+    group: int | None = None
+    item: str | None = None
+
+    def label(self, parameter: str | None = None) -> str:
+        """For people, who count groups from 1. `parameter` is another name for it."""
+        owners = [] if self.item is None else [self.item]
+        if self.group is not None:
+            owners.append(f"group {self.group + 1}")
+        name = parameter or self.parameter
+        return f"{name} of {' in '.join(owners)}" if owners else name
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    quantity: Quantity
+    rhat: float
+    ess: float  # the bulk effective sample size
+
+    def passes(self, wanted_ess: int) -> bool:
+        return self.rhat < RHAT_LIMIT and self.ess >= wanted_ess
+
+
+@dataclass(frozen=True)
+class Convergence:
+    diagnostics: tuple[Diagnostic, ...]
     wanted_ess: int
 
     @property
+    def rhat(self) -> dict[str, float]:
+        return {each.quantity.label(): each.rhat for each in self.diagnostics}
+
+    @property
+    def ess(self) -> dict[str, float]:
+        return {each.quantity.label(): each.ess for each in self.diagnostics}
+
+    @property
     def max_rhat(self) -> float:
-        return max(self.rhat.values())
+        return max(each.rhat for each in self.diagnostics)
 
     @property
     def min_ess(self) -> float:
-        return min(self.ess.values())
+        return min(each.ess for each in self.diagnostics)
 
     @property
     def converged(self) -> bool:
-        return self.max_rhat < RHAT_LIMIT and self.min_ess >= self.wanted_ess
+        return all(each.passes(self.wanted_ess) for each in self.diagnostics)
 
 
 def rounded_down(value: float, decimals: int) -> str:
@@ -37,16 +69,19 @@ def rounded_down(value: float, decimals: int) -> str:
     return f"{math.floor(value * 10**decimals + 1e-9) / 10**decimals:,.{decimals}f}"
 
 
-def measure(series: Mapping[str, Array], wanted_ess: int, check: Callable[[], None]) -> Convergence:
+def measure(
+    traces: Mapping[Quantity, Array], wanted_ess: int, check: Callable[[], None]
+) -> Convergence:
     """`check` is called between quantities, and may raise to cancel."""
-    rhat, ess = {}, {}
-    for name, values in series.items():
+    diagnostics = []
+    for quantity, values in traces.items():
         check()
-        rhat[name], ess[name] = rhat_and_ess(values)
-    return Convergence(rhat, ess, int(wanted_ess))
+        diagnostics.append(Diagnostic(quantity, *rhat_and_ess(values)))
+    return Convergence(tuple(diagnostics), int(wanted_ess))
 
 
-def verdict(found: Convergence, groups: int, iterations: int, capped: bool) -> str:
+def verdict(found: Convergence, iterations: int, capped: bool, cause: str, remedy: str) -> str:
+    """`cause` is why the model's chains may disagree for good, and `remedy` what to try then."""
     figures = (
         f"the largest R-hat is {rounded_down(found.max_rhat, 3)} (it must be under {RHAT_LIMIT}) "
         f"and the smallest effective sample size is {rounded_down(found.min_ess, 0)} (it must "
@@ -60,18 +95,14 @@ def verdict(found: Convergence, groups: int, iterations: int, capped: bool) -> s
     )
     if found.max_rhat < SEPARATE_MODES_RHAT:
         return f"{opening} The chains roughly agree but move slowly, so allow more iterations."
-    worst = max(found.rhat, key=found.rhat.__getitem__)
-    disputed = [name for name, rhat in found.rhat.items() if rhat >= SEPARATE_MODES_RHAT]
-    if len(disputed) <= 4 and all(name.startswith("rank of") for name in disputed):
+    disputed = [each.quantity for each in found.diagnostics if each.rhat >= SEPARATE_MODES_RHAT]
+    if len(disputed) <= 4 and all(quantity.parameter == "rank" for quantity in disputed):
+        ranks = ", the ".join(map(Quantity.label, disputed))
         return (
-            f"{opening} The chains differ only on the {', the '.join(disputed)}. Such items are "
-            "probably near a tie, so allow more iterations."
+            f"{opening} The chains differ only on the {ranks}. Such items are probably near a tie, "
+            "so allow more iterations."
         )
-    if groups == 1:
-        cause, remedy = "the listeners may disagree too much for one consensus", "more groups"
-    else:
-        cause = f"there may be several ways to split these listeners into {groups} groups"
-        remedy = "another number of groups or another seed"
+    worst = max(found.diagnostics, key=lambda each: each.rhat).quantity.label()
     return (
         f"{opening} The chains disagree, most on {worst}. The run may be too short, or {cause}. "
         f"Allow more iterations, or try {remedy}."

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.arrays import Array, Floats
 
+Z_95 = 1.959964  # standard deviations either side of the mean that hold 95% of a normal
 STUCK_RHAT = 99.0  # stands for infinity: each chain is constant, and they differ
 
 

@@ -1,5 +1,6 @@
 """A released import path."""
 
-from analysis.mallows.posterior import Estimate, Fit, Run
+from analysis.mallows.posterior import Fit, Run
+from analysis.summaries import Estimate
 
 __all__ = ["Estimate", "Fit", "Run"]

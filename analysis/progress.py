@@ -1,11 +1,15 @@
 """Long work runs in a thread, so that the caller can report on it and cancel it at any moment."""
 
 import threading
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
 import numpy as np
+
+from analysis.arrays import Array
 
 Progress: TypeAlias = Callable[[float | None, str], None]
 """Called with the fraction done (None if unknown) and a sentence. Raise from it to cancel."""
@@ -19,17 +23,27 @@ class Abandoned(Exception):
     """Ends the worker once its caller has left."""
 
 
+def part_of(progress: Progress | None, start: float, end: float, prefix: str = "") -> Progress:
+    """Progress for one stretch of a longer job."""
+
+    def report(fraction: float | None, sentence: str) -> None:
+        if progress:
+            progress(
+                None if fraction is None else start + (end - start) * fraction, prefix + sentence
+            )
+
+    return report
+
+
+@dataclass(frozen=True)
 class CancelToken:
-    """What the worker and its caller share."""
+    """What the worker and its caller share. `stop` is an array, for compiled loops to read."""
 
-    def __init__(self) -> None:
-        self.stop = np.zeros(1, np.int64)  # an array, so that compiled loops can read it
-        self.status: tuple[float | None, str] = (None, "Preparing")
-        self._stage = (0.0, 1.0, "")
+    progress: Progress | None = None
+    stop: Array = field(default_factory=lambda: np.zeros(1, np.int64))
 
-    def stage(self, start: float, end: float, prefix: str) -> None:
-        """Make later reports describe one part of a longer job."""
-        self._stage = (start, end, prefix)
+    def part(self, start: float, end: float, prefix: str = "") -> "CancelToken":
+        return CancelToken(part_of(self.progress, start, end, prefix), self.stop)
 
     def check(self) -> None:
         if self.stop[0]:
@@ -37,14 +51,14 @@ class CancelToken:
 
     def report(self, fraction: float | None, sentence: str) -> None:
         self.check()
-        start, end, prefix = self._stage
-        overall = None if fraction is None else start + (end - start) * fraction
-        self.status = (overall, prefix + sentence)
+        if self.progress:
+            self.progress(fraction, sentence)
 
 
 def run_cancellable(work: Callable[[CancelToken], Result], progress: Progress | None) -> Result:
     """Run `work`, calling `progress` from this thread ten times a second."""
-    token = CancelToken()
+    latest = deque[tuple[float | None, str]]([(None, "Preparing")], maxlen=1)
+    token = CancelToken(lambda *status: latest.append(status))
     outcome: Future[Result] = Future()
 
     def run() -> None:
@@ -59,7 +73,7 @@ def run_cancellable(work: Callable[[CancelToken], Result], progress: Progress | 
     try:
         while True:
             if progress:
-                progress(*token.status)
+                progress(*latest[0])
             if wait([outcome], POLL_SECONDS).done:
                 return outcome.result()
     finally:

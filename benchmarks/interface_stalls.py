@@ -52,7 +52,7 @@ def longest_stall(act, is_done):
 
 
 def simulated_study(folder, listeners):
-    from acousmatic.results.example import simulate_paper_groups
+    from acousmatic.results.mallows.example import simulate_paper_groups
     from acousmatic.store.imported import store_answers
     from acousmatic.store.opening import open_database
     from analysis.answers import Answer
@@ -84,7 +84,7 @@ def measure(window, study, groups):
     views = tab.views
 
     def settled():
-        return not running_jobs() and not views.pages[views.view].busy
+        return not running_jobs() and not views.pages[views.view.key].busy
 
     longest_stall(lambda: None, settled)
     find(tab, "Number of groups", QSpinBox).setValue(groups)

@@ -12,7 +12,7 @@ from multiprocessing import get_context
 import analysis
 from analysis.mallows.sampler.chains import Chains
 from analysis.mallows.sampler.run_length import default_schedule
-from analysis.progress import Watch
+from analysis.progress import CancelToken
 
 THREE_GROUPS = {"groups": 3, "alpha": 4, "theta": 0.17}
 
@@ -20,7 +20,10 @@ THREE_GROUPS = {"groups": 3, "alpha": 4, "theta": 0.17}
 def microseconds_per_iteration(listeners):
     data = analysis.simulate(listeners=listeners, seed=1, **THREE_GROUPS).data
     settings = analysis.Settings(groups=3, seed=1)
-    chain, schedule = Chains(data, settings, Watch()).chains[0], default_schedule(data, settings)
+    chain, schedule = (
+        Chains(data, settings, CancelToken()).chains[0],
+        default_schedule(data, settings),
+    )
     iterations = 10_000_000 // listeners
     chain.warm_up(schedule, 300)
     start = time.process_time()

@@ -17,7 +17,11 @@ import numpy as np
 from scipy import stats
 
 import analysis
-from acousmatic.results.recovery import consensus_distances, top_three_share, unheard_predictions
+from acousmatic.results.mallows.planning import (
+    consensus_distances,
+    top_three_share,
+    unheard_predictions,
+)
 
 # Items, listeners, alpha, theta and mean pairs.
 CENTRE = (10, 40, 3, 0.1, 25)

@@ -21,7 +21,7 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from acousmatic.results.dataset import Covariate, Dataset
-from acousmatic.results.views.catalogue import VIEWS
+from acousmatic.results.mallows import MallowsAnalysis
 from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
 from acousmatic.ui.theme import apply_theme
@@ -52,7 +52,7 @@ def simulated(items: int | list[str], listeners: int, pairs: int) -> Results:
     fitted = fit(comparisons, groups=3, seed=1, max_iterations=2000)
     # Logistic mistakes skip the leave-one-out scores, which are slow to compute but not to draw.
     quick = replace(fitted.settings, mistakes="logistic", max_iterations=40)
-    return Results(dataset, fitted, select(comparisons, quick))
+    return Results(dataset, MallowsAnalysis(fitted, select(comparisons, quick)))
 
 
 def longest_stall(views: ResultViews, action: Callable[[], object]) -> tuple[float, float]:
@@ -62,7 +62,7 @@ def longest_stall(views: ResultViews, action: Callable[[], object]) -> tuple[flo
 
     def tick() -> None:
         ticks.append((time.perf_counter(), time.thread_time()))
-        page = views.pages[views.view]
+        page = views.pages[views.view.key]
         bar = page.verticalScrollBar()
         if page.busy or len(ticks) < 20:
             return
@@ -85,11 +85,12 @@ def main() -> None:
     QApplication([])
     apply_theme("light")
     for case, size in CASES.items():
-        results, views = simulated(*size), ResultViews()
+        results, views = simulated(*size), ResultViews(MallowsAnalysis)
         views.resize(1888, 960)
         views.show()
-        show = partial(views.show_results, results.dataset, results.fit, results.selection)
-        actions = {VIEWS[0]: show} | {view: partial(views.show_view, view) for view in VIEWS[1:]}
+        first, *others = MallowsAnalysis.views
+        actions = {first.title: partial(views.show_results, results)}
+        actions |= {view.title: partial(views.show_view, view.key) for view in others}
         actions["Resizing"] = partial(views.resize, 1248, 600)
         print(f"{case}: longest stall (target {TARGET_MS} ms)")
         for name, action in actions.items():

@@ -16,7 +16,7 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QTimer
 
 from acousmatic.audio.booth import Booth, save_booth
-from acousmatic.results.example import PAPER_GROUPS, THETA
+from acousmatic.results.mallows.example import PAPER_GROUPS, THETA
 from acousmatic.stimuli.stimulus_set import render_stimuli
 from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
@@ -91,7 +91,7 @@ def picture_analysis(window):
     find(tab, "Analyse").click()
     wait_until(lambda: tab.state.contents.result)
     settle()
-    tab.views.show_view("Top k")
+    tab.views.show_view("top_k")
     picture(window, "analysis")
 
 

@@ -5,41 +5,40 @@ import gc
 import json
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from acousmatic.cli import printing
-from acousmatic.cli.fit_options import (
-    interruptible_progress,
-    with_fit_options,
-    with_settings,
-    with_source,
-)
+from acousmatic.cli.options import with_settings, with_source
+from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
 from acousmatic.results.arrays import write_draws
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.running import MAX_GROUPS_COMPARED, Analysis
-from acousmatic.results.summary import Summary, data_summary, fit_summary, selection_summary
-from analysis import Settings, fit, select
-from analysis.mallows.settings import MAX_GROUPS
+from acousmatic.results.mallows import MOST_GROUPS, MallowsAnalysis, select
+from acousmatic.results.mallows.summary import selection_summary, selection_text
+from acousmatic.results.model import Request, Summary
+from acousmatic.results.registry import DEFAULT_MODEL
+from acousmatic.results.summary import data_summary, description_text, fit_summary, fit_text
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
 
 
 def register(app: typer.Typer) -> None:
     app.command("describe")(with_source(describe))
-    app.command("fit")(with_fit_options(fit_groups))
-    app.command("select")(with_source(with_settings(select_groups, but=["groups"])))
+    app.command("fit")(with_source(with_settings(fit_model, DEFAULT_MODEL)))
+    app.command("select")(
+        with_source(with_settings(select_groups, MallowsAnalysis, but=["groups"]))
+    )
 
 
 def describe(as_json: AsJson = False, *, dataset: Dataset) -> None:
     """Say what was read from a study or a table, without fitting."""
-    _print(data_summary(dataset), printing.description_text, as_json)
+    _print(data_summary(dataset), description_text, as_json)
 
 
-def fit_groups(
+def fit_model(
     as_json: AsJson = False,
     draws_out: Annotated[
         Path | None, typer.Option(metavar="FILE.npz", help="Write the posterior draws there.")
@@ -49,7 +48,7 @@ def fit_groups(
     ] = False,
     *,
     dataset: Dataset,
-    settings: Settings,
+    request: Request,
 ) -> None:
     """Find each group's consensus ranking, and how often listeners make mistakes."""
     if draws_out is not None:
@@ -59,34 +58,36 @@ def fit_groups(
     # Else Python walks all of numba's objects as it exits, which takes longer than a small fit.
     atexit.register(gc.freeze)
     with interruptible_progress() as progress:
-        fitted = fit(dataset.comparisons, settings, progress=progress)
+        analysis = request.model.run(request, dataset, progress=progress)
     # Printed first, so that a failure to write does not cost the result.
-    _print(fit_summary(dataset, fitted), printing.fit_text, as_json)
-    if not fitted.converged:
-        print(f"Warning: {fitted.verdict}", file=sys.stderr)
+    _print(fit_summary(dataset, analysis), partial(fit_text, analysis), as_json)
+    if not analysis.fit.converged:
+        print(f"Warning: {analysis.fit.verdict}", file=sys.stderr)
     if draws_out is not None:
-        write_draws(draws_out, fitted, dataset.simulated)
+        write_draws(draws_out, analysis, dataset.simulated)
     if save:
         from acousmatic.results.saved import save_fit
         from acousmatic.study.folder import Study
 
-        saved = save_fit(Study.open(Path(dataset.arguments[0])), dataset, Analysis(fitted))
+        saved = save_fit(Study.open(Path(dataset.arguments[0])), dataset, analysis)
         print(f"Saved as {saved.path}", file=sys.stderr)
 
 
 def select_groups(
     max_groups: Annotated[
-        int, typer.Option(min=1, max=MAX_GROUPS, help="Compare from 1 to this many groups.")
-    ] = MAX_GROUPS_COMPARED,
+        int, typer.Option(min=1, max=MOST_GROUPS.limits[1], help=MOST_GROUPS.help)
+    ] = MOST_GROUPS.default,
     as_json: AsJson = False,
     *,
     dataset: Dataset,
-    settings: Settings,
+    request: Request,
 ) -> None:
     """Compare numbers of groups, and suggest one."""
     with interruptible_progress() as progress:
-        selection = select(dataset.comparisons, settings, max_groups=max_groups, progress=progress)
-    _print(selection_summary(dataset, selection), printing.selection_text, as_json)
+        selection = select(
+            dataset.comparisons, request.settings, max_groups=max_groups, progress=progress
+        )
+    _print(selection_summary(dataset, selection), selection_text, as_json)
 
 
 def _print(summary: Summary, as_text: Callable[[Summary], str], as_json: bool) -> None:

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from acousmatic.cli.backup import StudyFolder
+from acousmatic.cli.options import with_table_options
 from acousmatic.cli.progress import show_progress
-from acousmatic.cli.table_options import with_table_options
 from acousmatic.tables.options import ReadOptions
 
 

@@ -1,25 +1,29 @@
 """Progress on standard error, leaving standard output to the results."""
 
+import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+
+from acousmatic.progress import Progress
 
 _SECONDS_BETWEEN_LINES = 5.0
 
 
 @contextmanager
-def show_progress() -> Iterator[Callable[[float | None, str], None]]:
+def show_progress() -> Iterator[Progress]:
     """Yields a progress callback: a bar in a terminal, and an occasional line in a log."""
     if not sys.stderr.isatty():
         yield _occasional_lines()
         return
 
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import Progress as Display
 
     columns = (BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(
+    with Display(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as display:
         task = display.add_task("", total=None)
@@ -33,7 +37,19 @@ def show_progress() -> Iterator[Callable[[float | None, str], None]]:
         yield update
 
 
-def _occasional_lines() -> Callable[[float | None, str], None]:
+@contextmanager
+def interruptible_progress() -> Iterator[Progress]:
+    """Like `show_progress`, but Ctrl-C ends the process at once, even while numba compiles."""
+    try:
+        with show_progress() as progress:
+            yield progress
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr, flush=True)
+        sys.stdout.flush()
+        os._exit(130)
+
+
+def _occasional_lines() -> Progress:
     last_written = -float("inf")
 
     def write(fraction: float | None, sentence: str) -> None:

@@ -2,21 +2,25 @@
 
 import sys
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from acousmatic.cli.fit_options import interruptible_progress, with_fit_options
+from acousmatic.cli.options import with_settings, with_source
+from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
 from acousmatic.results.dataset import Dataset
+from acousmatic.results.mallows import MOST_GROUPS
+from acousmatic.results.model import Request
+from acousmatic.results.registry import DEFAULT_MODEL
+from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.wording import listed, quoted
-from analysis import Settings
-from analysis.mallows.settings import MAX_GROUPS
 
 
 def register(app: typer.Typer) -> None:
-    app.command("report")(with_fit_options(report))
+    app.command("report")(with_source(with_settings(report, DEFAULT_MODEL)))
 
 
 def report(
@@ -33,8 +37,9 @@ def report(
         int | None,
         typer.Option(
             min=1,
-            max=MAX_GROUPS,
-            help="Compare 1 to so many groups. With --choose-groups, 7 if not given.",
+            max=MOST_GROUPS.limits[1],
+            help="Compare 1 to so many groups. With --choose-groups, "
+            f"{MOST_GROUPS.default} if not given.",
         ),
     ] = None,
     top_k: Annotated[
@@ -53,12 +58,9 @@ def report(
     listener: Annotated[
         str | None, typer.Option(metavar="CODE", help="The listener to show in detail.")
     ] = None,
-    settings: Settings,
+    request: Request,
 ) -> None:
     """Fit the model and write a report, as PDF or as one HTML file."""
-    from acousmatic.results.running import MAX_GROUPS_COMPARED, choose_and_fit, fit_again
-    from acousmatic.results.views.results import Results, ViewOptions
-
     try:
         from acousmatic.ui.report.writing import prepare_report, write_report
     except ImportError as error:
@@ -75,15 +77,11 @@ def report(
     prepare_report(out)
     choices = ViewOptions(top_k, tuple(top or ()), tuple(bottom or ()), listener=listener)
 
+    largest = max_groups or (MOST_GROUPS.default if choose_groups else None)
+    request = replace(request, largest_size=largest, choose_size=choose_groups)
     with interruptible_progress() as progress:
-        if choose_groups or max_groups is not None:
-            most = MAX_GROUPS_COMPARED if max_groups is None else max_groups
-            done = choose_and_fit(
-                data, settings, most, keep_groups=not choose_groups, progress=progress
-            )
-        else:
-            done = fit_again(data, settings, progress=progress)
-        write_report(out, Results(dataset, done.fit, done.selection), choices, progress=progress)
+        done = request.model.run(request, dataset, progress=progress)
+        write_report(out, Results(dataset, done), choices, progress=progress)
     if not done.fit.converged:
         print(f"Warning: {done.fit.verdict}", file=sys.stderr)
     print(f"Wrote {out}")

@@ -7,15 +7,18 @@ from typing import Annotated, Any
 import typer
 
 from acousmatic import __version__
-from acousmatic.cli.fit_options import Distance, Mistakes, interruptible_progress
+from acousmatic.cli.options import value_type
+from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
 from acousmatic.results.dataset import SIMULATED_PREFIX
+from acousmatic.results.mallows import MallowsAnalysis, simulate, usual_pairs
+from acousmatic.results.model import options_of
 from acousmatic.wording import counted
-from analysis import simulate
-from analysis.mallows.simulation import usual_pairs
 
 TRUTH_FORMAT = 1
-_FOOTRULE, _BERNOULLI = Distance("footrule"), Mistakes("bernoulli")
+_OPTIONS = options_of(MallowsAnalysis.settings_type)
+_Distance: Any = value_type("distance", _OPTIONS["distance"])
+_Mistakes: Any = value_type("mistakes", _OPTIONS["mistakes"])
 _OWN_PARAMETERS = {"theta": "bernoulli", "beta0": "logistic", "beta1": "logistic"}
 
 
@@ -51,8 +54,8 @@ def simulate_answers(
             metavar="S2,S1,...", help="Best first, once for each group.  [default: random]"
         ),
     ] = None,
-    distance: Annotated[Distance, typer.Option(help="The distance between rankings.")] = _FOOTRULE,
-    mistakes: Annotated[Mistakes, typer.Option(help="The model of mistakes.")] = _BERNOULLI,
+    distance: Annotated[_Distance, typer.Option(help=_OPTIONS["distance"].help)] = "footrule",
+    mistakes: Annotated[_Mistakes, typer.Option(help="The model of mistakes.")] = "bernoulli",
     theta: Annotated[
         float | None, typer.Option(help="Bernoulli: the chance of a mistake.  [default: 0.1]")
     ] = None,

@@ -8,27 +8,19 @@ from typing import Any
 import numpy as np
 
 from acousmatic.files.atomic import write_atomically
-from analysis import Comparisons, Fit, Settings
+from acousmatic.results.model import Analysis
 from analysis.arrays import Array
-from analysis.mallows.settings import MISTAKE_PARAMETERS
+from analysis.comparisons import Comparisons
 
 DRAWS_FORMAT = 1
 
 
-def draw_arrays(fit: Fit) -> dict[str, Array]:
-    names = {"items": np.array(fit.data.items), "listeners": np.array(fit.data.listeners)}
-    return fit.draws | names
-
-
-def write_draws(path: Path, fit: Fit, simulated: bool) -> None:
+def write_draws(path: Path, analysis: Analysis, simulated: bool) -> None:
     """For other programs to read, with what they need to know beside the draws."""
-    about = {
-        "format": DRAWS_FORMAT,
-        "ranking_stride": fit.run.ranking_stride,
-        "simulated": simulated,
-        "converged": fit.converged,
-    }
-    write_arrays(path, {**draw_arrays(fit), **about})
+    fit = analysis.fit
+    names = {"items": fit.data.items, "listeners": fit.data.listeners}
+    about = {"format": DRAWS_FORMAT, "simulated": simulated, "converged": fit.converged}
+    write_arrays(path, {**fit.draws, **names, **about, **analysis.beside_draws()})
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
@@ -55,6 +47,13 @@ def require_array(
     return array
 
 
+def comparison_arrays(data: Comparisons) -> dict[str, Array]:
+    """Erasing a listener looks for their code in `listeners`."""
+    names = {"items": np.array(data.items), "listeners": np.array(data.listeners)}
+    columns = ("listener", "winner", "loser", "tie")
+    return names | {f"answer_{name}": getattr(data, name) for name in columns}
+
+
 def read_comparisons(archive: Mapping[str, Array]) -> Comparisons:
     items, listeners = (
         tuple(require_array(archive, name, "U", (None,)).tolist())
@@ -66,26 +65,3 @@ def read_comparisons(archive: Mapping[str, Array]) -> Comparisons:
     )
     tie = require_array(archive, "answer_tie", "b", (None,))
     return Comparisons(items, listeners, listener, winner, loser, tie)
-
-
-def read_draws(
-    archive: Mapping[str, Array], data: Comparisons, settings: Settings, ranking_stride: int
-) -> dict[str, Array]:
-    groups, items, listeners = settings.groups, len(data.items), len(data.listeners)
-    alpha = require_array(archive, "alpha", "f", (settings.chains, None, groups))
-    lead = alpha.shape[:2]
-    layout: dict[str, tuple[str, tuple[int | None, ...]]] = {
-        **dict.fromkeys(MISTAKE_PARAMETERS[settings.mistakes], ("f", lead)),
-        "eta": ("f", alpha.shape),
-        "rho": ("iu", (*lead, groups, items)),
-        "z": ("iu", (*lead, listeners)),
-        "rankings": ("iu", (lead[0], lead[1] if ranking_stride == 1 else None, listeners, items)),
-        "within_distance": ("fiu", lead),
-    }
-    draws = {"alpha": alpha} | {
-        name: require_array(archive, name, *layout[name]) for name in layout
-    }
-    for name, low, high in (("rho", 1, items), ("rankings", 1, items), ("z", 0, groups - 1)):
-        if not low <= draws[name].min() <= draws[name].max() <= high:
-            raise ValueError(f"{name} holds values outside {low} to {high}")
-    return draws

@@ -11,8 +11,8 @@ import numpy as np
 
 from acousmatic.errors import UserError
 from acousmatic.wording import quoted
-from analysis import Comparisons
 from analysis.answers import NOT_GRADED
+from analysis.comparisons import Comparisons
 
 Origin = Literal["study", "table", "example"]
 

@@ -1,6 +1,7 @@
 """Fits saved in a study: NumPy archives of plain arrays and a JSON header (docs/saved-fits.md)."""
 
 import json
+import re
 import uuid
 import zipfile
 import zlib
@@ -8,8 +9,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from tokenize import TokenError
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from pydantic import AwareDatetime, TypeAdapter, ValidationError
@@ -17,38 +20,35 @@ from pydantic import AwareDatetime, TypeAdapter, ValidationError
 from acousmatic import __version__
 from acousmatic.errors import UserError
 from acousmatic.results.arrays import (
-    draw_arrays,
+    comparison_arrays,
     read_comparisons,
-    read_draws,
     require_array,
     write_arrays,
 )
 from acousmatic.results.dataset import Dataset, Origin, fingerprint
-from acousmatic.results.running import Analysis
+from acousmatic.results.model import Analysis, Summary
+from acousmatic.results.registry import MODELS
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
 from acousmatic.study.folder import Study
-from analysis import Comparisons, Fit, Selection, Settings
+from acousmatic.wording import quoted
 from analysis.arrays import Array
 from analysis.convergence import Convergence
-from analysis.mallows.posterior import Run
-from analysis.mallows.selection import Candidate, Score
 
-FORMAT = 1
+FORMAT = 2
 _MAX_BYTES = 2**32  # unpacked; several times what the largest possible fit needs
+# Format 1 had only the Mallows mixture, and keyed its diagnostics by labels in these words.
+_FORMAT_1_LABEL = re.compile(r"(\w+)(?: of (?:(.*) in )?group ([0-9]+))?", re.DOTALL)
+
+_Settings = TypeVar("_Settings")
 
 
 @dataclass(frozen=True)
-class SelectionHeader:
-    settings: Settings
-    converged: tuple[bool, ...]  # for 1, 2, ... groups
-    suggested: int | None
-    notes: tuple[str, ...]
+class Header(Generic[_Settings]):
+    """The keys that every model has."""
 
-
-@dataclass(frozen=True)
-class Header:
     format: int
+    model: str
     app_version: str
     saved_at: AwareDatetime
     origin: Origin
@@ -56,16 +56,18 @@ class Header:
     simulated: bool
     fingerprint: str
     left_out: dict[str, str]  # empty for a study, whose database has the record
-    settings: Settings
-    run: Run
+    settings: _Settings
     convergence: Convergence
-    selection: SelectionHeader | None
 
 
 @dataclass(frozen=True)
 class SavedFit:
     path: Path
-    header: Header
+    header: Header[Any]
+
+    @property
+    def description(self) -> str:
+        return MODELS[self.header.model].describe(self.header.settings)
 
     def is_stale(self, dataset: Dataset) -> bool:
         return self.header.fingerprint != dataset.fingerprint
@@ -77,21 +79,14 @@ class SavedFit:
 
 
 def save_fit(study: Study, dataset: Dataset, analysis: Analysis) -> SavedFit:
-    fit, selection, data = analysis.fit, analysis.selection, analysis.fit.data
+    fit, data = analysis.fit, analysis.fit.data
     if dataset.origin == "study":
         present = {listener.code for listener in read_listeners(open_database(study))}
         if not present.issuperset(data.listeners):
             raise ListenerGone("A listener was removed from the study while the fit ran.")
-    arrays = draw_arrays(fit) | {
-        f"answer_{name}": getattr(data, name) for name in ("listener", "winner", "loser", "tie")
-    }
-    for candidate in selection.candidates if selection else ():
-        parts = {"within_distance": candidate.within_distance, "misfit": candidate.misfit}
-        if score := candidate.score:
-            parts |= {"score": score.by_listener, "pareto_k": score.pareto_k}
-        arrays |= {f"selection_{candidate.groups}_{name}": part for name, part in parts.items()}
     header = Header(
         format=FORMAT,
+        model=analysis.name,
         app_version=__version__,
         saved_at=datetime.now(UTC),
         origin=dataset.origin,
@@ -100,13 +95,12 @@ def save_fit(study: Study, dataset: Dataset, analysis: Analysis) -> SavedFit:
         fingerprint=fingerprint(data),
         left_out={} if dataset.origin == "study" else dataset.left_out,
         settings=fit.settings,
-        run=fit.run,
         convergence=fit.convergence,
-        selection=_selection_header(selection) if selection else None,
     )
-    text = json.dumps({**asdict(header), "saved_at": header.saved_at.isoformat()})
+    keys, arrays = analysis.stored()
+    text = json.dumps({**keys, **asdict(header), "saved_at": header.saved_at.isoformat()})
     path = study.fits_folder / f"{header.saved_at:%Y%m%d-%H%M%S}-{uuid.uuid4().hex[:6]}.npz"
-    write_arrays(path, {"header": np.array(text), **arrays})
+    write_arrays(path, {"header": np.array(text), **comparison_arrays(data), **fit.draws, **arrays})
     return SavedFit(path, header)
 
 
@@ -120,7 +114,7 @@ def list_fits(study: Study) -> tuple[list[SavedFit], list[str]]:
     for path in sorted(study.fits_folder.glob("[!.]*.npz")):
         try:
             with _opened(path) as archive:
-                fits.append(SavedFit(path, _read_header(archive, path)))
+                fits.append(SavedFit(path, _read_header(archive, path)[0]))
         except UserError as error:
             problems.append(str(error))
     return sorted(fits, key=lambda each: each.header.saved_at, reverse=True), problems
@@ -128,21 +122,15 @@ def list_fits(study: Study) -> tuple[list[SavedFit], list[str]]:
 
 def load_fit(path: Path) -> Analysis:
     with _opened(path) as archive:
-        header = _read_header(archive, path)
+        header, keys = _read_header(archive, path)
         data = read_comparisons(archive)
         if fingerprint(data) != header.fingerprint:
             raise ValueError("its answers do not match its fingerprint")
-        draws = read_draws(archive, data, header.settings, header.run.ranking_stride)
-        fit = Fit(data, header.settings, draws, header.run, header.convergence)
-        if not set(fit.series()) == set(fit.convergence.rhat) == set(fit.convergence.ess):
+        model, convergence = MODELS[header.model], header.convergence
+        analysis = model.restored(data, header.settings, convergence, keys, archive)
+        if set(analysis.fit.traces()) != {each.quantity for each in convergence.diagnostics}:
             raise ValueError("its diagnostics do not match its draws")
-        compared = header.selection
-        return Analysis(fit, _read_selection(archive, data, compared) if compared else None)
-
-
-def _selection_header(selection: Selection) -> SelectionHeader:
-    converged = tuple(bool(candidate.converged) for candidate in selection.candidates)
-    return SelectionHeader(selection.settings, converged, selection.suggested, selection.notes)
+        return analysis
 
 
 @contextmanager
@@ -183,40 +171,39 @@ def _finding(error: Exception) -> str:
     return str(error).rstrip(".") or type(error).__name__
 
 
-def _read_header(archive: Mapping[str, Array], path: Path) -> Header:
-    fields = json.loads(str(require_array(archive, "header", "U", ())))
-    with suppress(TypeError, KeyError):  # left to the validation to describe
-        if fields["format"] > FORMAT:
+def _read_header(archive: Mapping[str, Array], path: Path) -> tuple[Header[Any], Summary]:
+    """What every model has, and all the keys, among which a model finds its own."""
+    keys = json.loads(str(require_array(archive, "header", "U", ())))
+    with suppress(TypeError, KeyError, AttributeError):  # left to the validation to describe
+        if keys["format"] > FORMAT:
             raise UserError(
                 f"The saved fit {path.name} was made by a newer version of Acousmatic. "
                 "Update Acousmatic to open it."
             )
-    header = _HEADER.validate_python(fields)
-    if not (header.convergence.rhat and header.convergence.ess):
-        raise ValueError("it has no diagnostics")
-    return header
-
-
-def _read_selection(
-    archive: Mapping[str, Array], data: Comparisons, header: SelectionHeader
-) -> Selection:
-    if not 1 <= (1 if header.suggested is None else header.suggested) <= len(header.converged):
-        raise ValueError("it suggests a number of groups that it did not try")
-    candidates = []
-    for groups, converged in enumerate(header.converged, 1):
-        prefix, score = f"selection_{groups}_", None
-        within, misfit = (
-            require_array(archive, prefix + name, "fiu", (None,))
-            for name in ("within_distance", "misfit")
+        if keys["format"] == 1:
+            _upgrade_format_1(keys)
+    if (name := _validator(Any).validate_python(keys).model) not in MODELS:
+        raise UserError(
+            f"The saved fit {path.name} is of the model {quoted(name)}, which this "
+            "version of Acousmatic does not have. Update Acousmatic to open it."
         )
-        if header.suggested is not None:
-            by_listener, pareto_k = (
-                require_array(archive, prefix + name, "f", (len(data.listeners),))
-                for name in ("score", "pareto_k")
-            )
-            score = Score(by_listener, pareto_k)
-        candidates.append(Candidate(groups, within, misfit, score, converged))
-    return Selection(data, header.settings, tuple(candidates), header.suggested, header.notes)
+    header = _validator(MODELS[name].settings_type).validate_python(keys)
+    if not header.convergence.diagnostics:
+        raise ValueError("it has no diagnostics")
+    return header, keys
 
 
-_HEADER = TypeAdapter(Header)
+@cache
+def _validator(settings_type: Any) -> TypeAdapter[Header[Any]]:
+    return TypeAdapter(Header[settings_type])
+
+
+def _upgrade_format_1(keys: Summary) -> None:
+    keys["model"], convergence, diagnostics = "mallows", keys["convergence"], []
+    for label, rhat in convergence["rhat"].items():
+        if not (match := _FORMAT_1_LABEL.fullmatch(label)):
+            raise ValueError("its diagnostics do not match its draws")
+        parameter, item, group = match.groups()
+        quantity = {"parameter": parameter, "item": item, "group": group and int(group) - 1}
+        diagnostics.append({"quantity": quantity, "rhat": rhat, "ess": convergence["ess"][label]})
+    convergence["diagnostics"] = diagnostics

@@ -14,7 +14,7 @@ from acousmatic.errors import UserError
 from acousmatic.progress import Progress
 from acousmatic.results.commands import flags_for
 from acousmatic.results.dataset import Covariate, Dataset
-from acousmatic.results.example import EXAMPLE, example_dataset
+from acousmatic.results.mallows.example import EXAMPLE, example_dataset
 from acousmatic.tables.answers import AnswerTable, read_answers
 from acousmatic.tables.options import ReadOptions
 from analysis.comparisons import comparisons_of

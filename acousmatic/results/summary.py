@@ -1,19 +1,16 @@
-"""What the command line prints as JSON. Scripts rely on these keys, so they only ever grow."""
+"""What the commands print. Scripts rely on the keys of the JSON, so they only ever grow."""
 
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
-from typing import Any
-
-import numpy as np
 
 from acousmatic import __version__
-from acousmatic.results.cautions import cautions
 from acousmatic.results.dataset import Dataset
-from analysis import Fit, Selection
-from analysis.arrays import Floats
-from analysis.mallows.selection import Candidate, Score
-from analysis.mallows.settings import MISTAKE_PARAMETERS
+from acousmatic.results.model import Analysis, Summary
+from acousmatic.wording import counted, listed
 
-Summary = dict[str, Any]
+_WIDTH = 100
 
 
 def data_summary(dataset: Dataset) -> Summary:
@@ -37,65 +34,75 @@ def data_summary(dataset: Dataset) -> Summary:
     }
 
 
-def fit_summary(dataset: Dataset, fit: Fit) -> Summary:
-    parameters = MISTAKE_PARAMETERS[fit.settings.mistakes]
+def fit_summary(dataset: Dataset, analysis: Analysis) -> Summary:
+    fit = analysis.fit
     return data_summary(dataset) | {
-        "converged": bool(fit.converged),
+        "converged": fit.converged,
         "max_rhat": fit.convergence.max_rhat,
         "min_ess": fit.convergence.min_ess,
         "verdict": fit.verdict,
-        "advice": cautions(fit),
-        "mistakes": {name: asdict(fit.estimate(name)) for name in parameters},
-        "groups": [_group(fit, group) for group in range(fit.settings.groups)],
-        "membership": fit.membership().tolist(),
+        "advice": analysis.cautions(),
         "settings": asdict(fit.settings),
-        "run": asdict(fit.run),
+        **analysis.summary(),
     }
 
 
-def selection_summary(dataset: Dataset, selection: Selection) -> Summary:
-    scores = [candidate.score for candidate in selection.candidates if candidate.score]
-    best = max(scores, key=lambda score: score.total, default=None)
-    return data_summary(dataset) | {
-        "suggested": selection.suggested,
-        "advice": list(selection.notes),
-        "converged": all(candidate.converged for candidate in selection.candidates),
-        "candidates": [_candidate(candidate, best) for candidate in selection.candidates],
-        "settings": asdict(selection.settings),
-    }
+def fit_text(analysis: Analysis, summary: Summary) -> str:
+    text = as_text(summary, *analysis.text(summary))
+    return text if summary["converged"] else f"{text}\nNOT CONVERGED: do not rely on these figures."
 
 
-def _group(fit: Fit, group: int) -> Summary:
-    return {
-        "alpha": asdict(fit.estimate("alpha", group)),
-        "eta": asdict(fit.estimate("eta", group)),
-        "cp_order": list(fit.cp_order(group)),
-        "map_order": list(fit.map_order(group)),
-        "mean_ranks": fit.ranks(group).mean(axis=0).tolist(),
-    }
+def description_text(summary: Summary) -> str:
+    items, wins = summary["items"], summary["wins"]
+    rows = []
+    for item, own, lost in zip(items, wins, map(sum, zip(*wins, strict=True)), strict=True):
+        decided = sum(own) + lost
+        rows.append([item, decided, sum(own), f"{sum(own) / decided:.0%}" if decided else "-"])
+    return as_text(summary, table_lines(["Item", "Compared", "Chosen", "Share"], rows))
 
 
-def _candidate(candidate: Candidate, best: Score | None) -> Summary:
-    return {
-        "groups": candidate.groups,
-        "converged": bool(candidate.converged),
-        "within_distance": _spread(candidate.within_distance),
-        "misfit": _spread(candidate.misfit),
-        "leave_one_out": _score(candidate.score, best) if candidate.score and best else None,
-    }
+def _data_lines(summary: Summary) -> list[str]:
+    listeners = counted(len(summary["listeners"]), "listener")
+    lines = [
+        f"{summary['source']}: {counted(summary['comparisons'], 'answer')} from {listeners} about "
+        f"{counted(len(summary['items']), 'item')}, with {counted(summary['ties'], 'tie')}.",
+        f"Listeners whose answers hold a cycle: {summary['non_transitive_listeners']:,}.",
+    ]
+    if summary["simulated"]:
+        lines.insert(0, "SIMULATED DATA")
+    by_reason = defaultdict(list)
+    for code, reason in summary["left_out"].items():
+        by_reason[reason].append(code)
+    for reason, codes in by_reason.items():
+        lines.append(f"Left out {counted(len(codes), 'listener')} ({reason}): {listed(codes)}.")
+    if summary["pooling_reason"]:
+        lines.append(f"Different sets of sounds are pooled: {summary['pooling_reason']}")
+    if summary["covariates"]:
+        lines.append(f"Covariates: {', '.join(summary['covariates'])}.")
+    return lines
 
 
-def _score(score: Score, best: Score) -> Summary:
-    behind, error = best.lead_over(score)
-    return {
-        "score": score.total,
-        "standard_error": score.standard_error,
-        "behind_best": behind,
-        "behind_best_standard_error": error,
-        "high_pareto_k": score.unreliable,
-    }
+def table_lines(header: list[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    cells = [header, *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
+        for first, *rest in cells
+    ]
 
 
-def _spread(draws: Floats) -> Summary:
-    low, median, high = np.quantile(draws, [0.25, 0.5, 0.75]).tolist()
-    return {"mean": float(draws.mean()), "median": median, "quartiles": [low, high]}
+def as_text(summary: Summary, *paragraphs: Sequence[str]) -> str:
+    """After a paragraph on the data."""
+    blocks = (_data_lines(summary), *paragraphs)
+    return "\n\n".join("\n".join(map(_wrapped, block)) for block in blocks if block)
+
+
+def _wrapped(line: str) -> str:
+    """A name from the data could hold a terminal's control codes, so those are spelt out."""
+    line = "".join(each if each.isprintable() else repr(each)[1:-1] for each in line)
+    if "  " in line.strip():  # a row of a table
+        return line
+    indent = "    " if line.startswith(" ") else ""
+    return textwrap.fill(
+        line, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )

@@ -15,7 +15,8 @@ from acousmatic.tables.names import Naming, likeness
 from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.table_spec import TableSpec
 from acousmatic.wording import counted, listed, quoted
-from analysis.answers import Answer, Choice
+from analysis.answers import Answer as Answer
+from analysis.answers import Choice
 
 ANSWERS = TableSpec(columns.TELLING_HEADINGS, "trials")
 _PLENTY = 5  # rows for the usual name, beside which a single one stands out

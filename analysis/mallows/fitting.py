@@ -8,10 +8,10 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons, require_comparisons
-from analysis.convergence import Convergence, measure
+from analysis.convergence import Convergence, Quantity, measure
 from analysis.errors import InputError
 from analysis.mallows.partition import partition
-from analysis.mallows.posterior import Fit, Run, named_series
+from analysis.mallows.posterior import Fit, Run, traces_of
 from analysis.mallows.relabelling import stephens, with_later_listeners
 from analysis.mallows.settings import MAX_ITEMS, MAX_LISTENERS, MISTAKE_PARAMETERS, Settings
 from analysis.progress import CancelToken, Progress, run_cancellable
@@ -44,8 +44,10 @@ def resolve(settings: Settings | None, options: dict[str, Any]) -> Settings:
     if not isinstance(settings, Settings | None):
         raise InputError(f"settings must be a Settings, not {settings!r}. Name each option.")
     known = [field.name for field in fields(Settings)]
-    for unknown in sorted(set(options).difference(known)):
-        raise InputError(f"There is no setting {unknown!r}. The settings are {', '.join(known)}.")
+    if unknown := set(options).difference(known):
+        raise InputError(
+            f"There is no setting {min(unknown)!r}. The settings are {', '.join(known)}."
+        )
     chosen = replace(settings or Settings(), **options)
     return replace(chosen, seed=secrets.randbelow(10**9)) if chosen.seed is None else chosen
 
@@ -93,9 +95,9 @@ def sample(
     def check_convergence(trace: "Trace") -> Convergence:
         draws.update(_as_draws(trace, settings))
         if label_free:
-            return measure(_label_free_series(draws, data, settings), settings.min_ess, token.check)
+            return measure(_label_free_traces(draws, data, settings), settings.min_ess, token.check)
         draws.update(_relabelled(draws, trace.membership))
-        return measure(named_series(draws, data.items, settings), settings.min_ess, token.check)
+        return measure(traces_of(draws, data.items, settings), settings.min_ess, token.check)
 
     chains = Chains(data, settings, token)
     plan = run_paper if settings.sampler == "paper" else run_default
@@ -139,13 +141,13 @@ def _relabelled(draws: dict[str, Array], membership: Array) -> dict[str, Array]:
     }
 
 
-def _label_free_series(
+def _label_free_traces(
     draws: dict[str, Array], data: Comparisons, settings: Settings
-) -> dict[str, Array]:
-    ranks = np.einsum("cdg,cdgi->icd", draws["eta"], draws["rho"])
+) -> dict[Quantity, Array]:
+    ranks = np.einsum("cdg,cdgi->icd", draws["eta"], draws["rho"]).round(9)
+    shared = (*MISTAKE_PARAMETERS[settings.mistakes], "within_distance")
     return {
-        **{name: draws[name] for name in MISTAKE_PARAMETERS[settings.mistakes]},
-        "the within-group distance": draws["within_distance"],
-        "the mean alpha": (draws["eta"] * draws["alpha"]).sum(axis=2),
-        **{f"the mean rank of {item}": ranks[k].round(9) for k, item in enumerate(data.items)},
+        **{Quantity(name): draws[name] for name in shared},
+        Quantity("mean_alpha"): (draws["eta"] * draws["alpha"]).sum(axis=2),
+        **{Quantity("mean_rank", item=item): ranks[k] for k, item in enumerate(data.items)},
     }

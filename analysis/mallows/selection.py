@@ -13,9 +13,17 @@ from analysis.comparisons import Comparisons, require_comparisons
 from analysis.errors import InputError
 from analysis.mallows.fitting import check_fittable, resolve, sample
 from analysis.mallows.posterior import Fit
-from analysis.mallows.settings import MAX_GROUPS, Settings, require_whole
+from analysis.mallows.settings import MAX_GROUPS, Settings
+from analysis.options import Option
 from analysis.progress import CancelToken, Progress, run_cancellable
 
+MOST_GROUPS = Option(
+    7,
+    "Compare from 1 to this many groups.",
+    (1, MAX_GROUPS),
+    "Most groups to try",
+    "When the number of groups is automatic.",
+)
 ELBOW_DRAWS = 1000
 PARETO_K_LIMIT = 0.7
 CLEAR_MARGIN = 2.0  # standard errors
@@ -75,7 +83,7 @@ def select(
     data: Comparisons,
     settings: Settings | None = None,
     *,
-    max_groups: int = 7,
+    max_groups: int = MOST_GROUPS.default,
     progress: Progress | None = None,
     **options: Any,
 ) -> Selection:
@@ -83,7 +91,7 @@ def select(
     require_comparisons(data)
     if "groups" in options:
         raise InputError("select compares numbers of groups: give max_groups, not groups.")
-    require_whole("max_groups", max_groups, 1, MAX_GROUPS)
+    MOST_GROUPS.check("max_groups", max_groups)
     chosen = replace(resolve(settings, options), groups=1)
     most = max(1, min(int(max_groups), len(data.listeners)))
     check_fittable(data, replace(chosen, groups=most))
@@ -104,9 +112,9 @@ def _compare(data: Comparisons, settings: Settings, most: int, token: CancelToke
     candidates = []
     for groups in range(1, most + 1):
         start, end = (math.comb(g + 1, 2) / math.comb(most + 1, 2) for g in (groups - 1, groups))
-        token.stage(start, end, f"{groups} of {most} groups. ")
-        fitted = sample(data, replace(settings, groups=groups), token, label_free=True)
-        token.report(0.95, "Predicting each listener from the others")
+        part = token.part(start, end, f"{groups} of {most} groups. ")
+        fitted = sample(data, replace(settings, groups=groups), part, label_free=True)
+        part.report(0.95, "Predicting each listener from the others")
         score = None if obstacle else _leave_one_out(fitted, token)
         if not (obstacle or score):
             obstacle = "some listener's answers are too improbable for floating-point sums"

@@ -10,13 +10,8 @@ from analysis.arrays import Array, Floats
 from analysis.comparisons import Comparisons
 from analysis.errors import InputError
 from analysis.mallows.partition import MAX_ALPHA
-from analysis.mallows.settings import (
-    MAX_ITEMS,
-    MAX_LISTENERS,
-    Settings,
-    require_number,
-    require_whole,
-)
+from analysis.mallows.settings import MAX_ITEMS, MAX_LISTENERS, Settings
+from analysis.options import require_number, require_whole
 from analysis.progress import CancelToken, Progress, run_cancellable
 
 MAX_ANSWERS = 5_000_000
@@ -144,9 +139,9 @@ def _rankings(
     for group, (alpha, rho) in enumerate(zip(truth["alpha"], truth["rho"], strict=True)):
         members = truth["z"] == group
         if members.any():
-            token.stage(group / settings.groups, (group + 1) / settings.groups, "")
+            part = token.part(group / settings.groups, (group + 1) / settings.groups)
             count = int(members.sum())
-            rankings[members] = draw_rankings(settings.distance, alpha, rho, count, rng, token)
+            rankings[members] = draw_rankings(settings.distance, alpha, rho, count, rng, part)
     return rankings
 
 

@@ -3,9 +3,13 @@ import pytest
 from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
-from analysis.convergence import Convergence, verdict
+from analysis import Fit, Settings
+from analysis.convergence import Convergence, Diagnostic, Quantity
 from analysis.diagnostics import STUCK_RHAT, autocorrelation, rhat_and_ess, shortest_interval
+from analysis.mallows.posterior import Run
 from analysis.mallows.relabelling import stephens
+
+THETA = Quantity("theta")
 
 
 def autoregressive(memory, draws, seed):
@@ -52,21 +56,25 @@ def test_relabelling_undoes_shuffled_labels(groups):
     assert (restored == restored[0]).all()
 
 
+def verdict_of(rhats, ess=50, groups=1):
+    found = Convergence(tuple(Diagnostic(*each, ess) for each in rhats.items()), 400)
+    return Fit(None, Settings(groups=groups), {}, Run(0, 1000, 1, 1, True, {}), found).verdict
+
+
 @pytest.mark.parametrize(
-    ("rhat", "groups", "advice"),
+    ("rhats", "groups", "advice"),
     [
-        ({"theta": 1.03}, 2, "move slowly"),
-        ({"theta": 1.0, "rank of a in group 1": 1.4}, 2, "only on the rank of a in group 1"),
-        ({"alpha of group 1": 1.4}, 1, "try more groups"),
-        ({"alpha of group 1": 1.4}, 2, "try another number of groups"),
+        ({THETA: 1.03}, 2, "move slowly"),
+        ({THETA: 1.0, Quantity("rank", 0, "a"): 1.4}, 2, "only on the rank of a in group 1."),
+        ({Quantity("alpha", 0): 1.4}, 1, "try more groups"),
+        ({Quantity("alpha", 0): 1.4}, 2, "try another number of groups"),
     ],
 )
-def test_the_verdict_suggests_a_cause(rhat, groups, advice):
-    assert advice in verdict(Convergence(rhat, {"theta": 50}, 400), groups, 1000, capped=True)
+def test_the_verdict_suggests_a_cause(rhats, groups, advice):
+    assert advice in verdict_of(rhats, groups=groups)
 
 
 def test_figures_at_the_limits_never_contradict_the_verdict():
-    passed = verdict(Convergence({"theta": 1.0098}, {"theta": 400.2}, 400), 1, 1000, capped=True)
-    assert "has converged: the largest R-hat is 1.009 " in passed
-    failed = verdict(Convergence({"theta": 1.01}, {"theta": 399.8}, 400), 1, 1000, capped=True)
+    assert "has converged: the largest R-hat is 1.009 " in verdict_of({THETA: 1.0098}, 400.2)
+    failed = verdict_of({THETA: 1.01}, 399.8)
     assert "R-hat is 1.010 " in failed and "size is 399 " in failed

@@ -184,6 +184,15 @@ def test_refusals_name_the_cause(rows, options, message):
         analysis.fit(Comparisons.from_rows(rows), **options)
 
 
+def test_a_refusal_says_which_setting_even_from_another_process():
+    with pytest.raises(InputError) as refusal:
+        analysis.Settings(leap=2)
+    error = pickle.loads(pickle.dumps(refusal.value))
+    assert (error.setting, error.args) == ("leap", (str(refusal.value),))
+    assert error.worded(str.upper).startswith("LEAP needs SAMPLER paper")
+    assert InputError("leap needs nothing").setting is None
+
+
 @pytest.mark.parametrize("function", [analysis.fit, analysis.select, analysis.bradley_terry])
 def test_bare_rows_are_refused(function):
     with pytest.raises(InputError, match="from_rows"):

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from analysis import Comparisons, Fit, InputError, Settings
-from analysis.convergence import Convergence
-from analysis.mallows.posterior import Estimate, Run
+from analysis.convergence import Convergence, Diagnostic, Quantity
+from analysis.mallows.posterior import Run
+from analysis.summaries import Estimate
 
 ORDERS = ["abcd"] * 3 + ["bacd"] * 2 + ["bcad"] * 2 + ["bcda"] * 2 + ["dcba"]
 
@@ -24,7 +25,7 @@ def fit():
     }
     data = Comparisons.from_rows([("x", "a", "b"), ("x", "d", "c")], ties=[("x", "c", "a")])
     run = Run(0, 40, 8, 1, True, {})
-    found = Convergence({"beta0": 1.0}, {"beta0": 5.0}, 1)
+    found = Convergence((Diagnostic(Quantity("beta0"), 1.0, 5.0),), 1)
     return Fit(data, Settings(groups=2, mistakes="logistic"), draws, run, found)
 
 

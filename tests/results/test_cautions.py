@@ -3,8 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from acousmatic.results.cautions import cautions, guessing_error, places_off
-from acousmatic.results.views.groups import findings
+from acousmatic.results.mallows.groups import cautions, findings, guessing_error, places_off
 from analysis import Comparisons, Priors, fit, simulate
 from tests.support.answers import ITEMS, QUICK, two_camps
 

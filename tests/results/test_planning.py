@@ -3,9 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from acousmatic.results.cautions import guessing_error
-from acousmatic.results.planning import Forecast, Pace, Scenario, forecast
-from acousmatic.results.recovery import consensus_distances, top_three_share, unheard_predictions
+from acousmatic.results.mallows.groups import guessing_error
+from acousmatic.results.mallows.planning import (
+    Forecast,
+    Pace,
+    Scenario,
+    consensus_distances,
+    forecast,
+    top_three_share,
+    unheard_predictions,
+)
 from acousmatic.study.protocol import Protocol
 from analysis import fit, simulate
 from tests.support.answers import QUICK

@@ -1,22 +1,35 @@
 import json
 import random
-from dataclasses import replace
+from dataclasses import astuple, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from acousmatic import __version__
 from acousmatic.errors import UserError
-from acousmatic.results.running import Analysis, choose_and_fit, fit_again
+from acousmatic.results.mallows import MallowsAnalysis
+from acousmatic.results.mallows.summary import selection_summary
+from acousmatic.results.model import Request
 from acousmatic.results.saved import ListenerGone, list_fits, load_fit, save_fit
 from acousmatic.results.source import read_source, study_dataset
-from acousmatic.results.summary import fit_summary, selection_summary
+from acousmatic.results.summary import fit_summary
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.study.folder import Study
 from analysis import fit
+from analysis.convergence import Quantity
 from tests.support.answers import QUICK, two_camps, write_table
 from tests.support.faults import full_disk
+from tests.support.frozen_study import TASTE, rebuild
+from tests.support.results import quick_results, simulated_dataset
 from tests.support.studies import make_study, run_listener
+
+FORMAT_1 = Path(__file__).parents[1] / "store" / "format_1"
+
+
+def analyse(dataset, settings, most=None, earlier=None):
+    request = Request(MallowsAnalysis, settings, most, choose_size=bool(most))
+    return MallowsAnalysis.run(request, dataset, earlier)
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +39,7 @@ def dataset(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def analysis(dataset):
-    return choose_and_fit(dataset.comparisons, QUICK, 3)
+    return analyse(dataset, QUICK, 3)
 
 
 @pytest.fixture
@@ -50,11 +63,10 @@ def rewrite(path, header=(), **changes):
 
 def test_the_suggested_number_is_fitted_and_an_override_keeps_the_comparison(dataset, analysis):
     assert analysis.selection.suggested == analysis.fit.settings.groups == 2
-    data, earlier = dataset.comparisons, analysis.selection
-    override = fit_again(data, replace(QUICK, groups=1, seed=None), earlier)
-    assert override.selection is earlier
+    override = analyse(dataset, replace(QUICK, groups=1, seed=None), earlier=analysis)
+    assert override.selection is analysis.selection
     assert (override.fit.settings.groups, override.fit.settings.seed) == (1, QUICK.seed)
-    assert fit_again(data, replace(QUICK, distance="kendall"), earlier).selection is None
+    assert analyse(dataset, replace(QUICK, distance="kendall"), earlier=analysis).selection is None
 
 
 def test_a_fit_and_its_selection_come_back_exactly(study, dataset, analysis, path):
@@ -62,7 +74,7 @@ def test_a_fit_and_its_selection_come_back_exactly(study, dataset, analysis, pat
     assert loaded.fit.draws.keys() == analysis.fit.draws.keys()
     for name, draws in analysis.fit.draws.items():
         assert np.array_equal(loaded.fit.draws[name], draws)
-    assert fit_summary(dataset, loaded.fit) == fit_summary(dataset, analysis.fit)
+    assert fit_summary(dataset, loaded) == fit_summary(dataset, analysis)
     summaries = (selection_summary(dataset, each.selection) for each in (loaded, analysis))
     assert next(summaries) == next(summaries)
     [saved], problems = list_fits(study)
@@ -74,20 +86,68 @@ def test_a_fit_and_its_selection_come_back_exactly(study, dataset, analysis, pat
 @pytest.mark.parametrize("mistakes", ["logistic", "none"])
 def test_other_models_come_back_too(study, tmp_path, mistakes):
     dataset = read_source(write_table(tmp_path / "t.csv", two_camps(4, 0, slips=0)))
-    made = choose_and_fit(dataset.comparisons, replace(QUICK, mistakes=mistakes), 1)
+    made = analyse(dataset, replace(QUICK, mistakes=mistakes), 1)
     loaded = load_fit(save_fit(study, dataset, made).path)
-    assert fit_summary(dataset, loaded.fit) == fit_summary(dataset, made.fit)
+    assert fit_summary(dataset, loaded) == fit_summary(dataset, made)
     assert loaded.selection.suggested == made.selection.suggested
 
 
 def test_a_newer_format_is_refused_untouched(study, path):
-    rewrite(path, {"format": 2, "settings": "quite different"})
+    rewrite(path, {"format": 3, "settings": "quite different"})
     before = path.read_bytes()
     with pytest.raises(UserError, match="newer version"):
         load_fit(path)
     fits, [problem] = list_fits(study)
     assert not fits and "newer version" in problem
     assert path.read_bytes() == before
+
+
+def test_a_fit_of_an_unknown_model_is_refused_untouched(study, path):
+    rewrite(path, {"model": "plackett-luce", "settings": {"worth": "high"}})
+    before = path.read_bytes()
+    with pytest.raises(UserError, match=r"model “plackett-luce”, which .* does not have"):
+        load_fit(path)
+    fits, [problem] = list_fits(study)
+    assert not fits and "plackett-luce" in problem and "damaged" not in problem
+    assert path.read_bytes() == before
+
+
+def as_format_1(path, fitted):
+    """Its labels are spelt out here as that format had them."""
+    rhat, ess = {}, {}
+    for each in fitted.convergence.diagnostics:
+        label, group, item = astuple(each.quantity)
+        if group is not None:
+            label += (
+                f" of group {group + 1}" if item is None else f" of {item} in group {group + 1}"
+            )
+        rhat[label], ess[label] = each.rhat, each.ess
+    convergence = {"rhat": rhat, "ess": ess, "wanted_ess": fitted.convergence.wanted_ess}
+    rewrite(path, {"format": 1, "convergence": convergence, "model": None})
+
+
+def test_both_formats_open_after_the_labels_are_reworded(study, monkeypatch):
+    names = ["group 2", "x in group 1", "two\nlines", "of"]
+    dataset = simulated_dataset(items=names, pairs=5)
+    made = quick_results(dataset, 2, groups=2).analysis
+    old, new = (save_fit(study, dataset, made).path for _ in range(2))
+    as_format_1(old, made.fit)
+    monkeypatch.setattr(Quantity, "label", lambda self, _=None: f"cluster {astuple(self)}")
+    for loaded in map(load_fit, (old, new)):
+        assert loaded.fit.convergence == made.fit.convergence
+        assert all(label.startswith("cluster") for label in loaded.fit.convergence.rhat)
+        assert selection_summary(dataset, loaded.selection) == selection_summary(
+            dataset, made.selection
+        )
+
+
+def test_the_released_fit_opens_after_the_labels_are_reworded(tmp_path, monkeypatch):
+    monkeypatch.setattr(Quantity, "label", lambda self, _=None: f"cluster {astuple(self)}")
+    [saved], problems = list_fits(rebuild(FORMAT_1, tmp_path / "study"))
+    assert (saved.header.format, saved.header.model, problems) == (1, "mallows", [])
+    fitted = load_fit(saved.path).fit
+    assert list(fitted.cp_order()) == TASTE
+    assert fitted.series().keys() == fitted.convergence.ess.keys()
 
 
 def test_loading_runs_no_code(path, tmp_path):
@@ -112,7 +172,10 @@ def test_loading_runs_no_code(path, tmp_path):
         ({"answer_tie": lambda tie: ~tie}, "fingerprint"),
         ({"selection_2_score": lambda score: score[1:]}, "selection_2_score"),
         ({"header": {"settings": {"groups": 0}}}, "groups"),
-        ({"header": {"convergence": {"rhat": {}, "ess": {}, "wanted_ess": 1}}}, "diagnostics"),
+        ({"header": {"convergence": {"diagnostics": [], "wanted_ess": 1}}}, "no diagnostics"),
+        ({"header": {"run": None}}, "damaged .run"),
+        ({"header": {"model": ["mallows"]}}, "damaged .model"),
+        ({"header": {"format": 1, "convergence": {"rhat": {"theta": 1}, "ess": {}}}}, "damaged"),
     ],
 )
 def test_altered_contents_are_named(study, path, changes, cause):
@@ -156,7 +219,7 @@ def test_an_erased_listener_is_in_no_saved_fit(tmp_path):
     study = make_study(tmp_path / "study", questionnaires=())
     erased, _ = run_listener(study), run_listener(study, seed=1)
     dataset = study_dataset(study)
-    analysis = Analysis(fit(dataset.comparisons, QUICK))
+    analysis = MallowsAnalysis(fit(dataset.comparisons, QUICK))
     save_fit(study, dataset, analysis)
     erase_listener(study, erased)
     with pytest.raises(ListenerGone):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from acousmatic.errors import UserError
 from acousmatic.results.dataset import fingerprint
-from acousmatic.results.example import PAPER_GROUPS, example_dataset
+from acousmatic.results.mallows.example import PAPER_GROUPS, example_dataset
 from acousmatic.results.sounds import find_clip, playable_names
 from acousmatic.results.source import read_source, study_dataset
 from acousmatic.stimuli.manifest import file_sha256
@@ -18,9 +18,8 @@ from acousmatic.store.inclusion import PoolingUndecided, exclude_listener, pool_
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
 from acousmatic.study.folder import Study
-from analysis import Comparisons, InputError, bradley_terry
 from analysis.answers import Answer, judgements
-from analysis.comparisons import comparisons_of
+from analysis.comparisons import Comparisons, InputError, bradley_terry, comparisons_of
 from tests.support.answers import two_camps, write_table
 from tests.support.sounds import write_short_stimuli
 from tests.support.studies import make_study, run_listener

@@ -20,7 +20,7 @@ import numpy as np
 import analysis
 from acousmatic.audio.booth import Booth, DeviceName, save_booth
 from acousmatic.audio.spatial.layout import Speaker
-from acousmatic.results.running import Analysis
+from acousmatic.results.mallows import MallowsAnalysis
 from acousmatic.results.saved import save_fit
 from acousmatic.results.source import study_dataset
 from acousmatic.sonify.capture.excerpt import write_motion
@@ -143,7 +143,7 @@ def _simulate(scratch):
     pool_sound_sets(database, [1, 2], "the chart is of the same sounds")
     dataset = study_dataset(study)
     fit = analysis.fit(dataset.comparisons, seed=1, chains=2, max_iterations=100)
-    return study, save_fit(study, dataset, Analysis(fit)).path
+    return study, save_fit(study, dataset, MallowsAnalysis(fit)).path
 
 
 if __name__ == "__main__":

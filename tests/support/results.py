@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from acousmatic.results.dataset import Covariate, Dataset
-from acousmatic.results.views.catalogue import build_view
+from acousmatic.results.mallows import MallowsAnalysis
 from acousmatic.results.views.parts import Note
 from acousmatic.results.views.results import Results
 from analysis import fit, select, simulate
 from analysis.answers import Answer
 from analysis.comparisons import comparisons_of
 
+VIEWS = {view.title: view for view in MallowsAnalysis.views}
 LONG_NAMES = [
     f"{source} {path}, take {take} (close microphone, unprocessed)"
     for take, source in enumerate(["Bowed cello", "Glass", "Gravel", "Bassflöte", "Piano"], 1)
@@ -67,7 +68,11 @@ def quick_results(dataset, max_groups=None, **settings):
     settings = {"seed": 1, "max_iterations": 40, **settings}
     fitted = fit(dataset.comparisons, **settings)
     selection = max_groups and select(dataset.comparisons, fitted.settings, max_groups=max_groups)
-    return Results(dataset, fitted, selection)
+    return Results(dataset, MallowsAnalysis(fitted, selection))
+
+
+def build_view(title, results, choices=None):
+    return VIEWS[title].build(results, choices)
 
 
 def part(results, view, title, choices=None):

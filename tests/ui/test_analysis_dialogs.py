@@ -2,13 +2,17 @@ import pytest
 from PySide6.QtWidgets import QComboBox
 
 from acousmatic.child_process import running_children
+from acousmatic.results.mallows import MallowsAnalysis
+from acousmatic.results.model import Request
 from acousmatic.study.folder import Study
-from acousmatic.ui.analysis.advanced import AdvancedDialog, AdvancedSettings
+from acousmatic.ui.analysis.advanced import AdvancedDialog
 from acousmatic.ui.analysis.planner import PlannerDialog
 from acousmatic.ui.jobs import running_jobs
 from analysis import Priors, Settings
 from tests.support.studies import make_study
 from tests.support.ui import PATIENCE, find, unnamed_controls, visible_text
+
+USUAL = Request.usual(MallowsAnalysis)
 
 
 @pytest.fixture
@@ -24,7 +28,7 @@ def show(ui, qtbot):
 
 
 def test_advanced_settings_are_read_as_typed_and_can_be_restored(show):
-    dialog = show(AdvancedDialog(None, AdvancedSettings()))
+    dialog = show(AdvancedDialog(None, USUAL))
     assert not find(dialog, "beta1 rate").isEnabled()
     find(dialog, "Mistakes", QComboBox).setCurrentIndex(1)
     find(dialog, "Distance", QComboBox).setCurrentText("Kendall")
@@ -34,13 +38,13 @@ def test_advanced_settings_are_read_as_typed_and_can_be_restored(show):
     settings = Settings(
         mistakes="logistic", distance="kendall", priors=Priors(beta1_rate=0.25), seed=0
     )
-    assert dialog.choices == AdvancedSettings(settings, 4)
+    assert dialog.request == Request(MallowsAnalysis, settings, 4)
 
-    dialog = show(AdvancedDialog(None, dialog.choices))
+    dialog = show(AdvancedDialog(None, dialog.request))
     assert find(dialog, "beta1 rate").text() == "0.25"
     find(dialog, "Restore defaults").click()
     find(dialog, "Use these").click()
-    assert dialog.choices == AdvancedSettings()
+    assert dialog.request == USUAL
 
 
 @pytest.mark.parametrize(
@@ -48,10 +52,10 @@ def test_advanced_settings_are_read_as_typed_and_can_be_restored(show):
     [("alpha rate", "0"), ("theta a", "x"), ("Effective draws", ""), ("Most groups to try", "0")],
 )
 def test_a_bad_setting_is_named_and_changes_nothing(show, name, text):
-    dialog = show(AdvancedDialog(None, AdvancedSettings()))
+    dialog = show(AdvancedDialog(None, USUAL))
     find(dialog, name).setText(text)
     find(dialog, "Use these").click()
-    assert dialog.isVisible() and dialog.choices == AdvancedSettings()
+    assert dialog.isVisible() and dialog.request == USUAL
     assert f"{name} must be" in visible_text(dialog)
 
 

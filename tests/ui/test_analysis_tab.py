@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QPushButton, QSpinBox
 from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.audio.render import render
 from acousmatic.child_process import running_children
-from acousmatic.results.running import Analysis
+from acousmatic.results.mallows import MallowsAnalysis
 from acousmatic.results.saved import list_fits, save_fit
 from acousmatic.results.source import read_source, study_dataset
 from acousmatic.results.views.panels import Heat
@@ -55,7 +55,7 @@ class Researcher:
         page = self.tab.views.pages
 
         def idle():
-            drawing = self.tab.views.isVisible() and page[self.tab.views.view].busy
+            drawing = self.tab.views.isVisible() and page[self.tab.views.view.key].busy
             return not running_jobs() and not drawing
 
         self.qtbot.wait(1)
@@ -92,7 +92,7 @@ class Researcher:
 
     def open_file(self, words, path):
         def accept(dialog):
-            self.qtbot.waitUntil(lambda: not dialog.busy, timeout=PATIENCE)
+            self.qtbot.waitUntil(lambda: not running_jobs(), timeout=PATIENCE)
             find(dialog, "Use this table").click()
 
         pick_files(self.monkeypatch, path)
@@ -138,7 +138,9 @@ def study(empty_study):
 
 def save_quick_fit(study, dataset=None, **options):
     dataset = dataset or study_dataset(study)
-    return save_fit(study, dataset, Analysis(fit(dataset.comparisons, QUICK, **options))).path
+    return save_fit(
+        study, dataset, MallowsAnalysis(fit(dataset.comparisons, QUICK, **options))
+    ).path
 
 
 @pytest.mark.slow
@@ -161,13 +163,13 @@ def test_one_button_finds_the_groups_and_she_can_overrule_it(open_tab, study):
     she = open_tab(study)
     she.set_advanced(Most_groups_to_try=3, Effective_draws=50, Seed=1)
     she.press("Analyse")
-    fitted, selection = she.shown.fit, she.shown.selection
+    fitted, selection = she.shown.fit, she.shown.analysis.selection
     assert [list(fitted.cp_order(group)) for group in (0, 1)] == [LIKED[::-1], LIKED]
-    assert (selection.suggested, she.tab.views.view) == (2, "Groups")
+    assert (selection.suggested, she.tab.views.view.title) == (2, "Groups")
 
     she.set_groups(1)
     she.press("Analyse")
-    assert she.shown.fit.settings.groups == 1 and she.shown.selection.suggested == 2
+    assert she.shown.fit.settings.groups == 1 and she.shown.analysis.selection.suggested == 2
 
     again = open_tab(study)
     assert again.shown.fit.settings.groups == 1
@@ -350,7 +352,7 @@ def test_the_published_data_show_the_reference_values(open_tab, empty_study, rea
     fitted = she.shown.fit
     assert fitted.converged and list(she.shown.dataset.covariates) == ["MSI", "SAA"]
     assert fitted.estimate("theta").mean == pytest.approx(REAL_THETA, abs=0.004)
-    figures = [card.part for card in she.tab.views.pages["Groups"].cards]
+    figures = [card.part for card in she.tab.views.pages["groups"].cards]
     heats = [p for f in figures for p in getattr(f, "panels", ()) if isinstance(p, Heat)]
     drawn = [
         dict(zip(heat.rows.stimuli, heat.values @ np.arange(1, 13), strict=True)) for heat in heats

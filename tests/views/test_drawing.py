@@ -7,17 +7,24 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from acousmatic.results.views.catalogue import VIEWS, build_view
 from acousmatic.results.views.parts import Figure, Mark, ResultTable
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.export import PRINT_WIDTH, export_figure, png_bytes, printed, svg_bytes
 from acousmatic.ui.figures.table_layout import TableLayout
 from acousmatic.ui.figures.text import BODY
 from acousmatic.ui.theme import LIGHT
-from tests.support.results import LONG_NAMES, dataset_of, part, quick_results, simulated_dataset
+from tests.support.results import (
+    LONG_NAMES,
+    VIEWS,
+    build_view,
+    dataset_of,
+    part,
+    quick_results,
+    simulated_dataset,
+)
 
 pytestmark = pytest.mark.usefixtures("ui")
 
@@ -50,6 +57,15 @@ def clashes(drawing):
             yield f"{text!r} overlaps {other!r}"
 
 
+def inked_share(drawing):
+    """Of the pixels outside any text, so that a figure with only its labels has none."""
+    image = drawing.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        for each in drawing.canvas.text_item.texts:
+            painter.fillRect(each.box.adjusted(-2, -2, 2, 2), QColor(LIGHT.surface))
+    return (np.frombuffer(image.constBits(), np.uint32) != QColor(LIGHT.surface).rgb()).mean()
+
+
 def broken_cells(layout, width):
     if sum(layout.widths) > width:
         yield "too wide"
@@ -72,7 +88,7 @@ def test_nothing_is_cut_off_or_overlaps(case, qtbot):
                 drawing = Drawing(each, width, LIGHT)
                 qtbot.addWidget(drawing)
                 assert not list(clashes(drawing)), each.title
-                assert not drawing.grab().isNull()
+                assert inked_share(drawing) > 0.005, each.title
             elif isinstance(each, ResultTable):
                 assert not list(broken_cells(TableLayout(each, width, BODY), width)), each.title
 
@@ -86,6 +102,14 @@ def test_the_check_for_clashes_can_fail(two_groups):
             "'Probability' overlaps 'Intruder'",
             "'Runaway' is cut off",
         }
+
+
+def test_the_check_for_ink_can_fail(two_groups):
+    with printed(part(two_groups, "Membership", "Membership")) as drawing:
+        assert inked_share(drawing) > 0.005
+        for item in drawing.scene().items():
+            item.setVisible(item is drawing.canvas.text_item)
+        assert inked_share(drawing) == 0
 
 
 def pixels(image, size):

@@ -9,15 +9,23 @@ from pytest import approx
 from scipy import stats
 
 from acousmatic.results.dataset import Covariate
-from acousmatic.results.views.catalogue import VIEWS, build_view
-from acousmatic.results.views.methods import methods
+from acousmatic.results.methods import methods
 from acousmatic.results.views.panels import Box
 from acousmatic.results.views.parts import Note, export_csv
+from acousmatic.results.views.questionnaires import strata
 from acousmatic.results.views.response_bias import ResponseBias
 from acousmatic.results.views.results import Results, ViewOptions
-from acousmatic.results.views.strata import strata
 from analysis import Priors
-from tests.support.results import dataset_of, notes, part, quick_results, simulated_dataset
+from analysis.convergence import Quantity
+from tests.support.results import (
+    VIEWS,
+    build_view,
+    dataset_of,
+    notes,
+    part,
+    quick_results,
+    simulated_dataset,
+)
 
 ANSWERS = [
     ("Ann", "A", "B", "first", True, 1.0, 0),
@@ -41,7 +49,7 @@ def test_data_view_by_hand():
     assert "Of 6 pairs, 3 went unheard" in coverage.caption
     ann, bo, cy = part(results, "Data", "Listeners").rows
     assert ann[:6] == ["Ann", 3, 0, approx(2 / 3), 1, 2]
-    assert ann[6] in "A > B > C > A > B > C"
+    assert ann[6] in ("A > B > C > A", "B > C > A > B", "C > A > B > C")
     assert bo == ["Bo", 2, 1, 0, 0.5, 5, None]
     assert cy == ["Cy", 1, 0, None, None, None, None]
     assert dict(part(results, "Data", "Listeners left out").rows) == left_out
@@ -154,7 +162,7 @@ def test_diagnostics_show_the_fits_own_figures(two_groups):
     table = part(two_groups, "Diagnostics", "R-hat and effective sample size")
     assert (table.rows[0][1], len(table.rows)) == (fit.convergence.max_rhat, 1 + 4 + 12)
     [trace] = part(
-        two_groups, "Diagnostics", "Traces", ViewOptions(quantity="eta of group 2")
+        two_groups, "Diagnostics", "Traces", ViewOptions(quantity=Quantity("eta", 1))
     ).panels
     chain = trace.series[3]
     assert (chain.y == fit.draws["eta"][3, chain.x - 1, 1]).all()
@@ -190,7 +198,8 @@ def test_methods_state_what_was_run():
     options = {"sampler": "paper", "iterations": 300, "burn_in": 70, "max_iterations": None}
     model = {"distance": "kendall", "mistakes": "logistic", "ties": "coin"}
     results = quick_results(dataset, seed=77, priors=Priors(beta1_rate=0.5), **options, **model)
-    text = methods(replace(results, version="0.0.7"), results.fit)
+    text, *references = methods(dataset, results.analysis, "0.0.7")
+    assert [entry.partition(",")[0] for entry in references] == ["Crispino", "Vehtari"]
     for phrase in (
         *("6 paired comparisons of 3 stimuli by 3 listeners", "(slept: 1)", "same recipe"),
         *("Acousmatic 0.0.7", "Kendall", "logistic", "fair coin", "seed 77", "leap 2"),
@@ -198,3 +207,9 @@ def test_methods_state_what_was_run():
     ):
         assert phrase in text
     assert not any(word in text for word in ("θ", "Dirichlet", "relabelled", "leave-one"))
+
+
+def test_a_reason_that_reads_like_a_citation_adds_no_reference(two_groups):
+    dataset = dataset_of(ANSWERS, left_out={"Di": "Stephens 2000"})
+    assert len(methods(dataset, quick_results(dataset).analysis, "1")) == 1 + 2
+    assert len(methods(two_groups.dataset, two_groups.analysis, "1")) == 1 + 4

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from acousmatic.results.mallows import MallowsAnalysis
 from acousmatic.results.source import read_source
 from acousmatic.results.views.results import Results, ViewOptions
 from analysis import fit, select
@@ -29,7 +30,9 @@ def dataset(real_data):
 @pytest.fixture(scope="module")
 def results(dataset):
     # A median over a dozen listeners needs more draws than a mean rank does.
-    return Results(dataset, fit(dataset.comparisons, groups=3, seed=1, min_ess=2500))
+    return Results(
+        dataset, MallowsAnalysis(fit(dataset.comparisons, groups=3, seed=1, min_ess=2500))
+    )
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +99,9 @@ def test_questionnaires(results):
 
 def test_number_of_groups(dataset):
     selection = select(dataset.comparisons, max_groups=4, seed=1, min_ess=100, max_iterations=8000)
-    results = Results(dataset, None, selection)
+    results = Results(
+        dataset, MallowsAnalysis(fit(dataset.comparisons, max_iterations=40), selection)
+    )
     rows = part(results, "Number of groups", "Numbers of groups compared").rows
     assert [row[1] for row in rows] == approx([1650, 1350, 1000, 860], rel=0.05)
     assert [row[3] for row in rows] == approx([-885, -871, -864, -859], abs=3)
@@ -104,7 +109,7 @@ def test_number_of_groups(dataset):
 
 
 def test_one_group(dataset):
-    results = Results(dataset, fit(dataset.comparisons, seed=1))
+    results = Results(dataset, MallowsAnalysis(fit(dataset.comparisons, seed=1)))
     assert part(results, "Groups", "Mistakes").rows[0][1].value == approx(0.168, abs=0.003)
     assert part(results, "Groups", "The groups").rows[0][2].value == approx(1.62, abs=0.05)
     order = [row[1] for row in part(results, "Groups", "Consensus orders").rows]

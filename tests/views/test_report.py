@@ -15,12 +15,11 @@ import pytest
 
 from acousmatic.files.table import write_csv
 from acousmatic.results.dataset import Covariate
-from acousmatic.results.views.catalogue import VIEWS
-from acousmatic.results.views.methods import commands
+from acousmatic.results.methods import commands
 from acousmatic.results.views.results import ViewOptions
 from acousmatic.ui.report.writing import write_report
 from tests.support.cli import run_cli
-from tests.support.results import LONG_NAMES, quick_results, simulated_dataset
+from tests.support.results import LONG_NAMES, VIEWS, quick_results, simulated_dataset
 from tests.support.studies import make_study, run_listener
 
 pytestmark = pytest.mark.usefixtures("ui")
@@ -108,10 +107,10 @@ def test_the_command_in_the_report_reproduces_it(answers, tmp_path):
 
 @pytest.mark.slow
 def test_a_comparison_with_other_settings_has_its_own_command(two_groups):
-    selection = two_groups.selection
+    selection = two_groups.analysis.selection
     other = replace(selection, settings=replace(selection.settings, seed=9))
     select, report = commands(
-        replace(two_groups, selection=other), two_groups.fit, ViewOptions(), "r.pdf"
+        two_groups.dataset, replace(two_groups.analysis, selection=other), ViewOptions(), "r.pdf"
     )
     assert select.startswith("acousmatic select answers.csv --seed=9")
     assert "--max-groups" not in report

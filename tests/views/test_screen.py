@@ -7,27 +7,27 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QToolTip
 
-from acousmatic.results.views.catalogue import VIEWS
+from acousmatic.results.mallows import MallowsAnalysis
 from acousmatic.results.views.results import Results
 from acousmatic.ui.theme import DARK, apply_theme
 from acousmatic.ui.views.result_views import ResultViews
-from tests.support.results import quick_results, simulated_dataset
+from tests.support.results import VIEWS, quick_results, simulated_dataset
 from tests.support.ui import PATIENCE, find, unnamed_controls, visible_text, when_dialog_opens
 
 
 class Screen:
     def __init__(self, qtbot):
-        self.qtbot, self.views = qtbot, ResultViews()
+        self.qtbot, self.views = qtbot, ResultViews(MallowsAnalysis)
         qtbot.addWidget(self.views)
         self.views.resize(1248, 600)
         self.views.show()
 
     def show(self, results):
-        self.views.show_results(results.dataset, results.fit, results.selection)
+        self.views.show_results(results)
 
     def cards(self, view):
-        self.views.show_view(view)
-        page = self.views.pages[view]
+        self.views.show_view(VIEWS[view].key)
+        page = self.views.pages[VIEWS[view].key]
         self.qtbot.waitUntil(lambda: not page.busy, timeout=PATIENCE)
         return {card.part.title: card for card in page.cards}
 
@@ -61,10 +61,10 @@ def place_of(drawing, text):
 @pytest.mark.slow
 def test_views_are_built_when_seen_and_fit_the_window(screen):
     assert screen.cards("Data")
-    assert not screen.views.pages["Groups"].cards
+    assert not screen.views.pages["groups"].cards
     for view in VIEWS:
         assert screen.cards(view)
-        assert screen.views.pages[view].horizontalScrollBar().maximum() == 0
+        assert screen.views.pages[VIEWS[view].key].horizontalScrollBar().maximum() == 0
         assert not unnamed_controls(screen.views)
         assert "Not converged" not in visible_text(screen.views)
 
@@ -88,7 +88,7 @@ def test_without_a_fit_a_view_says_what_to_do(screen, two_groups):
 def test_hovering_gives_the_value(screen, two_groups):
     drawing = screen.cards("Groups")["Rank probabilities"].content
     cell = place_of(drawing, "S1") + QPoint(30, 0)
-    page = screen.views.pages["Groups"]
+    page = screen.views.pages["groups"]
     page.ensureVisible(0, drawing.mapTo(page.widget(), cell).y())
     QTest.mouseMove(screen.views.windowHandle(), drawing.mapTo(screen.views, cell))
     screen.qtbot.waitUntil(lambda: bool(QToolTip.text()), timeout=PATIENCE)

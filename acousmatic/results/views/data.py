@@ -1,6 +1,6 @@
 """The answers before any model: coverage, wins, cycles, habits, and who is left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,15 +8,16 @@ from acousmatic.results.dataset import Dataset
 from acousmatic.results.views.panels import Axis, Box, Boxes, Heat, Names, Reference
 from acousmatic.results.views.parts import Cell, Column, Figure, Note, Part, ResultTable
 from acousmatic.results.views.response_bias import ResponseBias, response_bias
-from acousmatic.results.views.results import STIMULUS, Results, ViewOptions, short_names
+from acousmatic.results.views.results import STIMULUS, Results, View, ViewOptions
 from acousmatic.wording import counted, joined, listed
-from analysis import Comparisons
 from analysis.arrays import Array
+from analysis.comparisons import Comparisons
 
-LISTENERS, LEFT_OUT = "Listeners", "Listeners left out"
+_LONGEST_SHORT_NAME = 8
+_MOST_NAMED_COLUMNS = 40
 
 
-def parts(results: Results, _: ViewOptions) -> Iterator[Part]:
+def _parts(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
     dataset = results.dataset
     data, found = dataset.comparisons, response_bias(dataset)
     cycles = data.cycles()
@@ -28,11 +29,15 @@ def parts(results: Results, _: ViewOptions) -> Iterator[Part]:
     yield _listeners(data, cycles, found)
     if dataset.left_out:
         yield ResultTable(
-            LEFT_OUT,
+            "Listeners left out",
             "Their answers are kept, but play no part in the analysis.",
             [Column("Listener"), Column("Reason")],
             list(dataset.left_out.items()),
+            action="take_back",
         )
+
+
+DATA = View("data", "Data", _parts, needs_fit=False)
 
 
 def _summary(dataset: Dataset, with_cycles: int) -> str:
@@ -55,8 +60,15 @@ def _summary(dataset: Dataset, with_cycles: int) -> str:
     return " ".join(sentences)
 
 
+def _short_names(items: Sequence[str]) -> tuple[str, ...]:
+    """The names themselves, or numbers to stand for them where they would not fit."""
+    if len(items) <= _MOST_NAMED_COLUMNS and max(map(len, items)) <= _LONGEST_SHORT_NAME:
+        return tuple(items)
+    return tuple(str(number) for number in range(1, len(items) + 1))
+
+
 def _pair_axes(data: Comparisons, row_title: str, column_title: str) -> tuple[Names, Names]:
-    keys = short_names(data.items)
+    keys = _short_names(data.items)
     numbered = keys != data.items
     labels = [f"{item} [{key}]" for item, key in zip(data.items, keys, strict=True)]
     return (
@@ -148,7 +160,7 @@ def _pooled_bias(found: ResponseBias) -> str:
 def _listeners(
     data: Comparisons, cycles: dict[str, tuple[str, ...]], found: ResponseBias
 ) -> ResultTable:
-    keys = short_names(data.items)
+    keys = _short_names(data.items)
     key_of, count = dict(zip(data.items, keys, strict=True)), len(data.listeners)
     numbers: dict[Column, Array] = {
         Column("Answers", 0): np.bincount(data.listener, minlength=count)
@@ -169,10 +181,11 @@ def _listeners(
         rows.append([code, *cells, " > ".join(cycle + cycle[:1]) or None])
     numbering = "" if keys == data.items else " Stimuli are numbered as in “Who beat whom”."
     return ResultTable(
-        LISTENERS,
+        "Listeners",
         "One cycle is shown for each listener who made any; A > B means that A was chosen over "
         f"B. Cycles are usual, and no reason to leave anyone out.{numbering}",
         [Column("Listener"), *numbers, Column("A cycle")],
         rows,
         appendix=True,
+        action="leave_out",
     )

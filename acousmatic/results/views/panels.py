@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import Array
+from analysis.arrays import Array as Array  # for those who draw the panels, too
 
 Record = dict[str, object]
 

@@ -70,6 +70,7 @@ class ResultTable:
     stimulus_columns: Sequence[int] = ()
     appendix: bool = False  # it grows with the study, so the report keeps it for the end
     marks: Sequence[Mark] = ()
+    action: Literal["leave_out", "take_back"] | None = None  # for the listener who is selected
 
     def texts(self) -> list[list[str]]:
         return [

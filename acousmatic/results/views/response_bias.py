@@ -9,9 +9,9 @@ from acousmatic.results.dataset import Dataset
 from acousmatic.results.sign_test import sign_test
 from acousmatic.results.views.parts import Interval
 from analysis.arrays import Array, Floats
+from analysis.diagnostics import Z_95
 
 _FALSE_ALARMS = 0.05  # the chance that any unbiased listener at all is named
-_Z = 1.959964
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ class ResponseBias:
                 ((self.firsts - share * self.ordered) ** 2).sum() * listeners / (listeners - 1)
             )
             size /= max(1.0, scatter / (total * share * (1 - share)))
-        centre, scale = share + _Z**2 / (2 * size), 1 + _Z**2 / size
-        reach = _Z * math.sqrt(share * (1 - share) / size + (_Z / (2 * size)) ** 2)
+        centre, scale = share + Z_95**2 / (2 * size), 1 + Z_95**2 / size
+        reach = Z_95 * math.sqrt(share * (1 - share) / size + (Z_95 / (2 * size)) ** 2)
         return Interval(share, (centre - reach) / scale, (centre + reach) / scale)
 
     def biased(self) -> list[int]:

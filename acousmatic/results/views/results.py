@@ -1,41 +1,34 @@
-"""What the views draw from: the data, the fit, and the researcher's choices of what to see."""
+"""What a view is, and what it draws from: the data, the fit, and the researcher's choices."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-
-import numpy as np
+from typing import Any, Literal
 
 from acousmatic import __version__
 from acousmatic.results.dataset import Dataset, fingerprint
+from acousmatic.results.model import Analysis
 from acousmatic.results.views.panels import Axis, Names
-from acousmatic.results.views.parts import Mark
-from analysis import Fit, Selection
-from analysis.arrays import Array
+from acousmatic.results.views.parts import Mark, Note, Part
+from analysis.convergence import Quantity
+from analysis.summaries import Posterior
 
 STIMULUS = "Stimulus"
-PARAMETER_NAMES = {
-    "theta": "Mistake rate θ",
-    "beta0": "Intercept β₀",
-    "beta1": "Slope β₁",
-    "alpha": "Agreement α",
-    "eta": "Share η",
-}
-_LONGEST_SHORT_NAME = 8
-_MOST_NAMED_COLUMNS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
     dataset: Dataset
-    fit: Fit | None = None
-    selection: Selection | None = None
+    analysis: Analysis | None = None
     version: str = __version__  # of the app that made the fit
+
+    @property
+    def fit(self) -> Posterior | None:
+        return self.analysis.fit if self.analysis else None
 
     @cached_property
     def stale(self) -> bool:
-        sources = (each.data for each in (self.fit, self.selection) if each)
-        return any(fingerprint(data) != self.dataset.fingerprint for data in sources)
+        return self.fit is not None and fingerprint(self.fit.data) != self.dataset.fingerprint
 
     @property
     def marks(self) -> tuple[Mark, ...]:
@@ -60,23 +53,61 @@ class ViewOptions:
     bottom: tuple[str, ...] | None = None
     covariate: str | None = None  # None shows them all
     listener: str | None = None
-    quantity: str | None = None  # None traces the main ones
+    quantity: Quantity | None = None  # None traces the main ones
 
-    def k_for(self, fit: Fit) -> int:
+    def k_for(self, fit: Posterior) -> int:
         """A third of the stimuli, like the paper's 4 of 12."""
         count = len(fit.data.items)
         return min(self.k or max(1, round(count / 3)), count - 1)
 
-    def stimuli_for(self, fit: Fit, bottom: bool) -> tuple[str, ...]:
+    def stimuli_for(self, fit: Posterior, bottom: bool) -> tuple[str, ...]:
         """By default the first two, or the last two, of the largest group."""
         chosen = (self.bottom if bottom else self.top) or ()
         order, count = fit.cp_order(0), min(2, self.k_for(fit))
         wanted = set(chosen).intersection(order) or (order[-count:] if bottom else order[:count])
         return tuple(item for item in fit.data.items if item in wanted)
 
-    def listener_for(self, fit: Fit) -> str:
-        listeners = fit.data.listeners
-        return self.listener if self.listener and self.listener in listeners else listeners[0]
+
+@dataclass(frozen=True)
+class Control:
+    """Stands above a view and sets `field` of its ViewOptions to what is `offered`, with words."""
+
+    field: str
+    label: str
+    offered: Callable[[Posterior, Dataset], Mapping[Any, str]]
+    kind: Literal["list", "number", "ticks"] = "list"
+    chosen: Callable[[ViewOptions, Posterior], Any] | None = None  # needed for all but a list
+
+
+@dataclass(frozen=True)
+class View:
+    """`parts` takes the model's Analysis, which is None only if there is no need of a fit."""
+
+    key: str
+    title: str
+    parts: Callable[[Any, Results, ViewOptions], Iterable[Part]]
+    controls: Sequence[Control] = ()  # hidden while any has nothing to offer
+    needs_fit: bool = True
+
+    def build(self, results: Results, choices: ViewOptions | None = None) -> list[Part]:
+        """Every figure and table leaves with the results' marks, so no export can lack them."""
+        if self.needs_fit and not results.analysis:
+            return [
+                Note("There is no fit yet. Analyse the data, and its results will appear here.")
+            ]
+        return [
+            part if isinstance(part, Note) else replace(part, marks=(*results.marks, *part.marks))
+            for part in self.parts(results.analysis, results, choices or ViewOptions())
+        ]
+
+
+PLACES = Control(
+    "k",
+    "Places (k)",
+    lambda fit, _: dict.fromkeys(range(1, len(fit.data.items)), ""),
+    "number",
+    ViewOptions.k_for,
+)
 
 
 def probability(title: str = "Probability") -> Axis:
@@ -85,29 +116,3 @@ def probability(title: str = "Probability") -> Axis:
 
 def stimulus_names(items: Sequence[str], title: str = STIMULUS) -> Names:
     return Names(title, items, items)
-
-
-def short_names(items: Sequence[str]) -> tuple[str, ...]:
-    """The names themselves, or numbers to stand for them where they would not fit."""
-    if len(items) <= _MOST_NAMED_COLUMNS and max(map(len, items)) <= _LONGEST_SHORT_NAME:
-        return tuple(items)
-    return tuple(str(number) for number in range(1, len(items) + 1))
-
-
-def group_name(group: int) -> str:
-    return f"Group {group + 1}"
-
-
-def distance_name(distance: str) -> str:
-    return distance if distance == "footrule" else distance.title()
-
-
-def members(fit: Fit) -> list[Array]:
-    """For each group, the listeners for whom it is the most probable, the surest first."""
-    chances = fit.membership()
-    order = np.argsort(-chances.max(axis=1), kind="stable")
-    return [order[chances.argmax(axis=1)[order] == group] for group in range(chances.shape[1])]
-
-
-def places(fit: Fit, names: Sequence[str]) -> list[int]:
-    return [fit.data.items.index(name) for name in names]

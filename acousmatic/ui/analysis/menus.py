@@ -1,23 +1,28 @@
 """The two buttons that choose what the Analysis tab shows: the data, and the saved fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QMenu, QPushButton
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.saved import SavedFit
+from acousmatic.results.source import table_dataset, with_covariates
 from acousmatic.store.opening import open_database
+from acousmatic.tables.columns import CHART, OUTCOME
+from acousmatic.tables.options import ReadOptions
 from acousmatic.ui.analysis.state import AnalysisState
-from acousmatic.ui.analysis.tables import ask_answers, ask_covariates
 from acousmatic.ui.analysis.work import Source
-from acousmatic.ui.dialogs import open_file
+from acousmatic.ui.dialogs import ask_for_file, open_file, run_dialog
 from acousmatic.ui.exchange.dialogs import import_into
+from acousmatic.ui.exchange.settings import COVARIATES, TableKind
+from acousmatic.ui.exchange.table_dialog import TABLE_FILES, TableDialog
 from acousmatic.ui.sessions.pooling import ask_pooling
 from acousmatic.ui.widgets import disable_because, literal
 from acousmatic.ui.workspace import Workspace
-from acousmatic.wording import counted
 
 BUSY = "Wait for the work in progress, or cancel it."
 _STUDY = "This study"
@@ -78,7 +83,10 @@ class DataButton(_MenuButton):
                 self._offer("Choose which sounds to analyse…", self.choose_sounds)
 
     def open_table(self) -> None:
-        if dataset := ask_answers(self):
+        def finish(path: Path, table: Any, options: ReadOptions) -> Dataset:
+            return table_dataset(table, path, options)
+
+        if dataset := _ask(self, "Open a table of answers", [OUTCOME, CHART], finish):
             self._state.use(Source(dataset))
 
     def choose_sounds(self) -> None:
@@ -88,7 +96,13 @@ class DataButton(_MenuButton):
     def _add_covariates(self) -> None:
         dataset = self._state.source.dataset
         assert dataset is not None
-        if extended := ask_covariates(self, dataset):
+
+        def finish(path: Path, table: Any, _: ReadOptions) -> Dataset:
+            return with_covariates(
+                dataset, table.for_listeners(dataset.comparisons.listeners), path
+            )
+
+        if extended := _ask(self, "Open a table of listener covariates", [COVARIATES], finish):
             self._state.adjust(dataset=extended)
 
 
@@ -114,12 +128,22 @@ class SavedFitsButton(_MenuButton):
 
 
 def _describe(saved: SavedFit, dataset: Dataset) -> str:
-    header, settings = saved.header, saved.header.settings
-    words = [
-        counted(settings.groups, "group"),
-        f"{settings.distance.title()} distance",
-        "no mistakes" if settings.mistakes == "none" else f"{settings.mistakes.title()} mistakes",
-        *["not converged"] * (not header.convergence.converged),
-        *["stale"] * saved.is_stale(dataset),
-    ]
+    header, words = saved.header, [saved.description]
+    if not header.convergence.converged:
+        words.append("not converged")
+    if saved.is_stale(dataset):
+        words.append("stale")
     return f"{header.saved_at.astimezone():%Y-%m-%d %H:%M}   {', '.join(words)}"
+
+
+def _ask(
+    parent: QWidget,
+    title: str,
+    layouts: Sequence[TableKind],
+    finish: Callable[[Path, Any, ReadOptions], Dataset],
+) -> Dataset | None:
+    path = ask_for_file(parent, title, TABLE_FILES)
+    if path is None:
+        return None
+    dialog = TableDialog[Dataset](parent, path, layouts, partial(finish, path))
+    return dialog.outcome if run_dialog(dialog) else None

@@ -7,8 +7,17 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.results.plan_view import plan_parts, session_length
-from acousmatic.results.planning import REPLICATES, Forecast, Pace, Scenario, forecast
+from acousmatic.results.mallows.plan_view import plan_parts, session_length
+from acousmatic.results.mallows.planning import (
+    MOST_SOUNDS,
+    REPLICATES,
+    Forecast,
+    Pace,
+    Scenario,
+    expected_listeners,
+    forecast,
+)
+from acousmatic.results.model import Analysis
 from acousmatic.results.views.parts import Note
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.folder import Study
@@ -19,11 +28,9 @@ from acousmatic.ui.views.cards import ViewContext
 from acousmatic.ui.views.page import ViewPage
 from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling, tooltip
 from acousmatic.wording import counted
-from analysis import Fit
-from analysis.mallows.settings import MAX_ITEMS
 
 _FIELDS = {  # the label, the limits, the decimals, and advice
-    "sounds": ("Sounds", (2, MAX_ITEMS), 0, "How many test sounds there are."),
+    "sounds": ("Sounds", (2, MOST_SOUNDS), 0, "How many test sounds there are."),
     "listeners": ("Listeners", (2, 1000), 0, "From half to twice as many are tried."),
     "pairs": ("Pairs each", (1, 4950), 0, "Half as many, and half as many again, are tried too."),
     "groups": ("Groups", (1, 10), 0, "How many kinds of listener you expect."),
@@ -40,7 +47,7 @@ _INTRODUCTION = (
 
 
 class PlannerDialog(QDialog):
-    def __init__(self, parent: QWidget | None, study: Study, fit: Fit | None) -> None:
+    def __init__(self, parent: QWidget | None, study: Study, analysis: Analysis | None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Plan a study")
         self.setWindowModality(Qt.WindowModality.WindowModal)
@@ -63,7 +70,7 @@ class PlannerDialog(QDialog):
         self.page = ViewPage("Forecast", ViewContext(self))
         self.page.show_parts(lambda: [Note(_INTRODUCTION)])
 
-        scenario, origin = _expected_listeners(fit)
+        scenario, origin = expected_listeners(analysis)
         self._arrange(origin)
         self._fill(study, scenario)
         for name in ("sounds", "pairs"):
@@ -162,21 +169,3 @@ class PlannerDialog(QDialog):
         running = self._job is not None and self._job.running
         self._progress.setVisible(running)
         disable_because(self._simulate, "A simulation is running." if running else None)
-
-
-def _expected_listeners(fit: Fit | None) -> tuple[Scenario, str]:
-    """What to expect of the listeners, and a sentence on where that comes from."""
-    if (
-        fit is None
-        or not fit.converged
-        or "theta" not in fit.draws
-        or fit.settings.distance != "footrule"
-    ):
-        return Scenario(), "Groups, agreement and mistakes start from the paper's experiment."
-    scenario = Scenario(
-        listeners=len(fit.data.listeners),
-        groups=fit.settings.groups,
-        alpha=float((fit.draws["eta"] * fit.draws["alpha"]).sum(axis=2).mean()),
-        theta=fit.estimate("theta").mean,
-    )
-    return scenario, "Groups, agreement and mistakes start from the fit in the Analysis tab."

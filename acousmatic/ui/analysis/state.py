@@ -10,15 +10,14 @@ from PySide6.QtCore import QObject, Signal
 
 from acousmatic.errors import EXPECTED_ERRORS
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.example import example_dataset
-from acousmatic.results.running import Analysis, choose_and_fit, fit_again
+from acousmatic.results.mallows.example import example_dataset
+from acousmatic.results.model import Analysis, Request
 from acousmatic.store.inclusion import (
     LeftOut,
     exclude_listener,
     include_listener,
 )
 from acousmatic.store.opening import open_database
-from acousmatic.ui.analysis.advanced import AdvancedSettings
 from acousmatic.ui.analysis.work import (
     Contents,
     ShownFit,
@@ -91,19 +90,12 @@ class AnalysisState(QObject):
         self.said.emit("", "info")
         self.reload()
 
-    def analyse(self, groups: int | None, choices: AdvancedSettings) -> None:
-        """With no number of groups, it is chosen from the data."""
+    def analyse(self, request: Request) -> None:
         assert self.contents and self.contents.dataset
         dataset, result = self.contents.dataset, self.contents.result
-        data, settings = dataset.comparisons, replace(choices.settings, groups=groups or 1)
-        if groups is None:
-            job = Job(
-                at_low_priority, choose_and_fit, data, settings, choices.max_groups, process=True
-            )
-        else:
-            earlier = result.analysis.selection if result and not self.contents.stale else None
-            job = Job(at_low_priority, fit_again, data, settings, earlier, process=True)
-        self._run(job, "Starting the analysis", partial(self._save, dataset, groups is None))
+        earlier = result.analysis if result and not self.contents.stale else None
+        job = Job(at_low_priority, request.model.run, request, dataset, earlier, process=True)
+        self._run(job, "Starting the analysis", partial(self._save, dataset))
 
     def leave_out(self, code: str, reason: str) -> None:
         assert self.dataset
@@ -166,21 +158,15 @@ class AnalysisState(QObject):
         self._example = dataset
         self.use_example()
 
-    def _save(self, dataset: Dataset, automatic: bool, analysis: Analysis) -> None:
+    def _save(self, dataset: Dataset, analysis: Analysis) -> None:
         # Here and not in the child, which Cancel could kill in the middle of writing.
         job = Job(save_result, self._workspace.study, dataset, analysis)
-        self._run(job, "Saving the fit", partial(self._receive_fit, automatic))
+        self._run(job, "Saving the fit", self._receive_fit)
 
-    def _receive_fit(self, automatic: bool, kept: tuple[ShownFit, str]) -> None:
+    def _receive_fit(self, kept: tuple[ShownFit, str]) -> None:
         self._held, warning = kept
         self._wanted, self._fit_is_new = self._held.path, True
-        selection = self._held.analysis.selection
-        if automatic and selection and selection.suggested is None:
-            warning += (
-                " The number of groups could not be chosen for you, so one group was fitted. Look "
-                "at “Number of groups”, set the number above, and analyse again."
-            )
-        self.said.emit(warning.strip(), "warning")
+        self.said.emit(f"{warning} {self._held.analysis.notice}".strip(), "warning")
         self.reload()
 
     def _show(self, contents: Contents) -> None:

@@ -2,11 +2,15 @@
 
 import functools
 import gc
+from dataclasses import replace
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QSpinBox, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QSpinBox, QStackedWidget, QVBoxLayout, QWidget
 
-from acousmatic.ui.analysis.advanced import AdvancedDialog, AdvancedSettings
+from acousmatic.results.model import Model, Request, options_of
+from acousmatic.results.registry import DEFAULT_MODEL
+from acousmatic.results.views.results import Results
+from acousmatic.ui.analysis.advanced import AdvancedDialog
 from acousmatic.ui.analysis.menus import BUSY, DataButton, SavedFitsButton
 from acousmatic.ui.analysis.planner import PlannerDialog
 from acousmatic.ui.analysis.preview import SoundPreview
@@ -18,7 +22,6 @@ from acousmatic.ui.jobs import Job, JobProgress
 from acousmatic.ui.views.result_views import ResultViews
 from acousmatic.ui.widgets import EmptyState, Notice, Tone, button, disable_because, label, row
 from acousmatic.ui.workspace import LISTENER_SEATED, Tab, Workspace
-from analysis.mallows.settings import MAX_GROUPS
 
 
 @functools.cache
@@ -28,23 +31,27 @@ def _exempt_libraries_from_collection() -> None:
 
 
 class AnalysisTab(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, model: Model = DEFAULT_MODEL) -> None:
         super().__init__()
         _exempt_libraries_from_collection()
         self._workspace = workspace
-        self._choices = AdvancedSettings()
+        self._request = Request.usual(model)
         self._drawn: object = None
         self.state = AnalysisState(workspace, self)
 
         self._data = DataButton(workspace, self.state)
-        self._groups = QSpinBox(minimum=0, maximum=MAX_GROUPS)
-        show_lowest_as(self._groups, "Automatic")
-        self._groups.setAccessibleName("Number of groups")
+        size = options_of(model.settings_type)[model.size_option]
+        self._size = QSpinBox(minimum=size.limits[0], maximum=size.limits[1], value=size.default)
+        if model.size_limit:
+            self._size.setMinimum(size.limits[0] - 1)
+            self._size.setValue(self._size.minimum())
+            show_lowest_as(self._size, "Automatic")
+        self._size.setAccessibleName(f"Number of {size.label.lower()}")
         self._advanced = button("Advanced…", self._ask_advanced)
         self._analyse = button("Analyse", self._start, primary=True)
         self._preview = SoundPreview(workspace)
         self._saved = SavedFitsButton(workspace, self.state)
-        self.views = ResultViews()
+        self.views = ResultViews(model)
         self._report = button("Report…", self.views.save_report)
         self._plan = button("Planner…", self._open_planner)
         self._progress = JobProgress()
@@ -60,7 +67,7 @@ class AnalysisTab(QWidget):
         )
         self._reading = EmptyState("", "Reading the data…")
         self._pages = QStackedWidget()
-        self._arrange()
+        self._arrange(label(size.label, wrap=False))
         self._connect()
         self._show_contents()
 
@@ -73,11 +80,10 @@ class AnalysisTab(QWidget):
         self.state.shutdown()
         self._preview.shutdown()
 
-    def _arrange(self) -> None:
-        groups_label = label("Groups", wrap=False)
-        groups_label.setBuddy(self._groups)
-        groups_label.setContentsMargins(8, 0, 0, 0)
-        choosing = (self._data, groups_label, self._groups, self._advanced, self._analyse)
+    def _arrange(self, size_label: QLabel) -> None:
+        size_label.setBuddy(self._size)
+        size_label.setContentsMargins(8, 0, 0, 0)
+        choosing = (self._data, size_label, self._size, self._advanced, self._analyse)
         for page in (self._reading, self._empty, self.views):
             self._pages.addWidget(page)
         layout = QVBoxLayout(self)
@@ -95,7 +101,7 @@ class AnalysisTab(QWidget):
         state.busy_changed.connect(self._refresh_controls)
         state.job_started.connect(self._follow)
         state.said.connect(self._say)
-        state.analysed.connect(self._show_groups)
+        state.analysed.connect(self.views.show_main_view)
         self.views.leave_out_requested.connect(state.leave_out)
         self.views.take_back_requested.connect(state.take_back)
         self.views.stimulus_clicked.connect(self._play)
@@ -132,17 +138,12 @@ class AnalysisTab(QWidget):
         if drawn == self._drawn:
             return  # drawing again would lose the researcher's place
         self._drawn = drawn
-        if result is None:
-            self.views.show_results(dataset)
-        else:
-            fit, selection = result.analysis.fit, result.analysis.selection
-            self.views.show_results(dataset, fit, selection, version=result.version)
+        self.views.show_results(
+            Results(dataset, result.analysis, result.version) if result else Results(dataset)
+        )
         if contents.problems:
             lines = dict.fromkeys([*self._notice.text().splitlines(), *contents.problems[:3]])
             self._say("\n".join(lines), "warning")
-
-    def _show_groups(self) -> None:
-        self.views.show_view("Groups")
 
     def _refresh_controls(self) -> None:
         contents, busy = self.state.contents, BUSY if self.state.job else None
@@ -154,7 +155,7 @@ class AnalysisTab(QWidget):
         elif contents.stale:
             no_report = "The data have changed since this fit. Press Analyse again first."
         for control, reason in (
-            (self._groups, busy),
+            (self._size, busy),
             (self._advanced, busy),
             (self._analyse, busy or no_data or seated),
             (self._report, busy or no_data or no_report or seated),
@@ -176,7 +177,12 @@ class AnalysisTab(QWidget):
         self._notice.say(text, tone)
 
     def _start(self) -> None:
-        self.state.analyse(self._groups.value() or None, self._choices)
+        request, size = self._request, self._size.value()
+        if request.largest_size and size == self._size.minimum():
+            self.state.analyse(replace(request, choose_size=True))
+        else:
+            settings = replace(request.settings, **{request.model.size_option: size})
+            self.state.analyse(Request(request.model, settings))
 
     def _play(self, name: str) -> None:
         contents = self.state.contents
@@ -184,14 +190,13 @@ class AnalysisTab(QWidget):
             self._preview.play(contents.dataset, name)
 
     def _ask_advanced(self) -> None:
-        dialog = AdvancedDialog(self, self._choices)
+        dialog = AdvancedDialog(self, self._request)
         run_dialog(dialog)
-        self._choices = dialog.choices
-        self._advanced.setText(
-            "Advanced…" if self._choices == AdvancedSettings() else "Customised…"
-        )
+        self._request = dialog.request
+        usual = self._request == Request.usual(self._request.model)
+        self._advanced.setText("Advanced…" if usual else "Customised…")
 
     def _open_planner(self) -> None:
         result = self.state.contents.result if self.state.contents else None
-        dialog = PlannerDialog(self, self._workspace.study, result.analysis.fit if result else None)
+        dialog = PlannerDialog(self, self._workspace.study, result.analysis if result else None)
         run_dialog(dialog)

@@ -10,7 +10,7 @@ from acousmatic import __version__
 from acousmatic.errors import UserError
 from acousmatic.progress import Progress
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.running import Analysis
+from acousmatic.results.model import Analysis
 from acousmatic.results.saved import ListenerGone, SavedFit, list_fits, load_fit, save_fit
 from acousmatic.results.sounds import playable_names
 from acousmatic.results.source import study_dataset

@@ -3,10 +3,9 @@
 from PySide6.QtWidgets import QWidget
 
 from acousmatic.files.grid import Grid, filled_width
-from acousmatic.tables.answers import AnswerTable
+from acousmatic.tables.answers import Answer, AnswerTable
 from acousmatic.tables.covariates import CovariateTable
 from acousmatic.ui.widgets import EmptyState, TextTable, column, container, label, row
-from analysis.answers import Answer
 
 ROWS_SHOWN = 200
 _COLUMNS_SHOWN = 60

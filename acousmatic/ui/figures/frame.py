@@ -9,11 +9,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QPen
 
-from acousmatic.results.views.panels import Axis, Reference, number_text
+from acousmatic.results.views.panels import Array, Axis, Reference, number_text
 from acousmatic.ui.figures.canvas import AXIS_TITLE, Canvas, Hit, stroke
 from acousmatic.ui.figures.text import BODY, SMALL
 from acousmatic.ui.theme import blend
-from analysis.arrays import Array
 
 TICK = 4
 _HOVER_REACH = 8

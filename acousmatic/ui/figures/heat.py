@@ -8,11 +8,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from acousmatic.results.views.panels import Heat
+from acousmatic.results.views.panels import Array, Heat
 from acousmatic.ui.figures.canvas import Canvas, Hit, RowLabels
 from acousmatic.ui.figures.frame import Scale
 from acousmatic.ui.figures.text import BODY, SMALL, Face
-from analysis.arrays import Array
 
 _CELL_FACE = Face(10)
 _LEVELS = 128

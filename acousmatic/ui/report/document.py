@@ -6,13 +6,10 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from acousmatic import __version__
-from acousmatic.results.cautions import cautions
-from acousmatic.results.views.catalogue import VIEWS, build_view
-from acousmatic.results.views.groups import findings
-from acousmatic.results.views.methods import commands, methods, references
+from acousmatic.results.methods import commands, methods
+from acousmatic.results.model import Analysis
 from acousmatic.results.views.parts import Figure, Mark, Note, Part, ResultTable
 from acousmatic.results.views.results import Results, ViewOptions
-from analysis import Fit
 
 
 @dataclass(frozen=True)
@@ -36,13 +33,15 @@ class Report:
 
 def compose(results: Results, choices: ViewOptions, out: str) -> Report:
     """It covers every covariate and the main traces, whichever the views were narrowed to."""
+    analysis = results.analysis
+    assert analysis and not results.stale
     choices = replace(choices, covariate=None, quantity=None)
-    sections = list(_opening(results, results.fit, choices, out)) if results.fit else []
+    sections = list(_opening(results, analysis, choices, out))
     appendix: list[Part | CommandLine] = []
     figures, tables = itertools.count(1), itertools.count(1)
-    for view in VIEWS if results.fit else VIEWS[:1]:
+    for view in analysis.views:
         parts: list[Part | CommandLine] = []
-        for part in build_view(view, results, choices):
+        for part in view.build(results, choices):
             if isinstance(part, ResultTable) and part.appendix:
                 number = f"Table A{len(appendix) + 1}"
                 appendix.append(replace(part, title=f"{number}. {part.title}"))
@@ -53,7 +52,7 @@ def compose(results: Results, choices: ViewOptions, out: str) -> Report:
                 parts.append(replace(part, title=f"Figure {next(figures)}. {part.title}"))
             else:
                 parts.append(part)
-        sections.append(Section(view, parts))
+        sections.append(Section(view.title, parts))
     today = datetime.now().astimezone()
     return Report(
         results.dataset.title,
@@ -63,16 +62,14 @@ def compose(results: Results, choices: ViewOptions, out: str) -> Report:
     )
 
 
-def _opening(results: Results, fit: Fit, choices: ViewOptions, out: str) -> Iterator[Section]:
-    verdict = Note(fit.verdict, "good" if fit.converged else "warning")
-    warnings, paragraph = [Note(text, "warning") for text in cautions(fit)], methods(results, fit)
-    yield Section(
-        "Summary",
-        [Note(f"{findings(fit)} The Groups section shows how sure this is."), *warnings, verdict],
-    )
-    yield Section("Methods", [Note(paragraph), *map(Note, references(paragraph))])
+def _opening(
+    results: Results, analysis: Analysis, choices: ViewOptions, out: str
+) -> Iterator[Section]:
+    found = f"{analysis.findings()} The {analysis.main_view.title} section shows how sure this is."
+    warnings = [Note(text, "warning") for text in analysis.cautions()]
+    verdict = Note(analysis.fit.verdict, "good" if analysis.fit.converged else "warning")
+    yield Section("Summary", [Note(found), *warnings, verdict])
+    yield Section("Methods", [*map(Note, methods(results.dataset, analysis, results.version))])
     advice = f"Type each command on one line, with Acousmatic {results.version}."
-    if results.stale:
-        advice += " The data have changed, so it will run the same analysis with other results."
-    lines = map(CommandLine, commands(results, fit, choices, out))
+    lines = map(CommandLine, commands(results.dataset, analysis, choices, out))
     yield Section("To reproduce this report", [Note(advice), *lines])

@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPageSize, QPainter
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter, QPen
 
 from acousmatic.progress import Progress
 from acousmatic.results.views.parts import Figure, Note, Part, ResultTable
-from acousmatic.ui.figures.export import contents, memory_file, pdf_writer, printed
+from acousmatic.ui.figures.export import PRINT_WIDTH, contents, memory_file, pdf_writer, printed
 from acousmatic.ui.figures.table_layout import PADDING, TableLayout
-from acousmatic.ui.figures.text import BODY, STRONG, Face
+from acousmatic.ui.figures.text import BODY, SMALL, STRONG, Face, draw_line
 from acousmatic.ui.report.document import CommandLine, Report, Section
-from acousmatic.ui.report.pages import Pages, leading
 from acousmatic.ui.theme import LIGHT, blend
 
 _TITLE, _HEADING, _PROSE = Face(26, bold=True), Face(18, bold=True), Face(13)
 _CODE = Face(12, fixed_pitch=True)
 _TONES = {"info": LIGHT.accent, "good": LIGHT.good, "warning": LIGHT.warning}
+_MARGIN = 76
 _GAP = 18
 _HEADING_HEIGHT = 46
 _LONGEST_UNBROKEN_TABLE = 420
@@ -35,13 +35,60 @@ def pdf_bytes(document: Report, progress: Progress) -> bytes:
             progress(k / len(document.sections), f"Writing the report: {section.heading}")
             setter.start(section)
             for part in section.parts:
-                if isinstance(
-                    part, Figure | ResultTable
-                ):  # the page itself bears the report's marks
+                if isinstance(part, Figure | ResultTable):  # the page bears the report's marks
                     setter.add(replace(part, marks=part.marks[len(document.marks) :]))
                 else:
                     setter.add(part)
     return contents(buffer)
+
+
+def leading(face: Face) -> float:
+    return round(1.45 * face.size)
+
+
+class Pages:
+    def __init__(self, writer: QPdfWriter, painter: QPainter, document: Report) -> None:
+        self.painter, self._writer, self._document = painter, writer, document
+        self.left, self.width = (writer.width() - PRINT_WIDTH) // 2, PRINT_WIDTH
+        self.bottom = writer.height() - _MARGIN
+        self.height = self.bottom - _MARGIN
+        self.y = float(_MARGIN)
+        self._number = 0
+        self._furnish()
+
+    def need(self, height: float) -> bool:
+        """Turn the page unless so much room is left. Returns whether it did."""
+        if self.y + height <= self.bottom or self.y == _MARGIN:
+            return False
+        self._writer.newPage()
+        self._furnish()
+        self.y = _MARGIN
+        return True
+
+    def put(self, text: str, face: Face, x: float, y: float, colour: str = LIGHT.text) -> None:
+        self.painter.setPen(QColor(colour))
+        draw_line(self.painter, face, x, y, text)
+
+    def write(
+        self, lines: Sequence[str], face: Face, colour: str = LIGHT.text, indent: float = 0
+    ) -> None:
+        for line in lines:
+            self.need(leading(face))
+            self.put(line, face, self.left + indent, self.y, colour)
+            self.y += leading(face)
+
+    def rule(self, width: float, thickness: float, colour: str = LIGHT.text) -> None:
+        self.painter.setPen(QPen(QColor(colour), thickness))
+        self.painter.drawLine(QLineF(self.left, self.y, self.left + width, self.y))
+
+    def _furnish(self) -> None:
+        self._number += 1
+        marks = "  ·  ".join(mark.label for mark in self._document.marks)
+        self.put(marks, STRONG, self.left, _MARGIN - 34, LIGHT.error)
+        foot, number = self.bottom + 22, str(self._number)
+        title = SMALL.wrap(self._document.title, self.width - 80, 1)[0]
+        self.put(title, SMALL, self.left, foot, LIGHT.muted)
+        self.put(number, SMALL, self.left + self.width - SMALL.width(number), foot, LIGHT.muted)
 
 
 class _Typesetter:
@@ -121,7 +168,7 @@ class _Typesetter:
         for line, face, colour in self._caption_lines(part):
             self._pages.write([line], face, colour)
 
-    def _figure(self, figure: Figure) -> None:
+    def _figure(self, figure: Figure, continued: bool = False) -> None:
         pages = self._pages
         below = self._below(figure)
         taken = below + _HEADING_HEIGHT * bool(self._heading)
@@ -139,10 +186,10 @@ class _Typesetter:
                 self._caption(figure)
                 return
         half = (len(figure.panels) + 1) // 2
-        self._figure(replace(figure, panels=figure.panels[:half]))
+        self._figure(replace(figure, panels=figure.panels[:half]), continued)
         pages.y += _GAP
-        title = figure.title.removesuffix(", continued") + ", continued"
-        self._figure(replace(figure, title=title, panels=figure.panels[half:]))
+        title = figure.title if continued else f"{figure.title}, continued"
+        self._figure(replace(figure, title=title, panels=figure.panels[half:]), True)
 
     def _table(self, table: ResultTable) -> None:
         pages = self._pages

@@ -19,8 +19,7 @@ from acousmatic.ui.jobs import NewestJob
 from acousmatic.ui.stimuli.changing import change_sounds
 from acousmatic.ui.widgets import Notice, TextTable, button, column, disable_because, label, row
 from acousmatic.ui.workspace import Workspace
-from acousmatic.wording import capitalised
-from analysis.answers import natural_key
+from acousmatic.wording import capitalised, natural_key
 
 SOUND_FILES = file_filter("Sound files", SUFFIXES)
 FORMAT_LABELS = {str(key): capitalised(words) for key, words in FORMAT_NAMES.items()}

@@ -1,21 +1,21 @@
 """A figure or a table on screen, under its title, how to read it, and its Export button."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, QStandardPaths, Qt, Signal
 from PySide6.QtWidgets import QFrame, QMenu, QVBoxLayout, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.results.views.data import LEFT_OUT, LISTENERS
 from acousmatic.results.views.parts import Figure, ResultTable, export_csv
-from acousmatic.ui.dialogs import show_error
+from acousmatic.ui.dialogs import ask_where_to_save, show_error
 from acousmatic.ui.exclusion_dialog import ask_reason
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.export import export_figure
 from acousmatic.ui.theme import colours
-from acousmatic.ui.views.saving import Destination
 from acousmatic.ui.views.table_view import TableView
 from acousmatic.ui.widgets import button, disable_because, label, row
 
@@ -34,7 +34,16 @@ class ViewContext(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.playable: set[str] = set()  # changed in place, because drawings hold it
-        self.destination = Destination()
+        self._folder = Path(
+            QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        )
+
+    def ask_where(self, parent: QWidget, name: str, kinds: Mapping[str, str]) -> Path | None:
+        """Starts in the folder last used. The path has one of the suffixes in `kinds`."""
+        suggestion = self._folder / re.sub(r"[^\w -]", "_", name)[:100]
+        if path := ask_where_to_save(parent, "Save", suggestion, kinds):
+            self._folder = path.parent
+        return path
 
 
 class Card(QFrame):
@@ -51,10 +60,11 @@ class Card(QFrame):
             menu.addAction(f"{kind}…", partial(self._save, suffix, kind))
         self._export.setMenu(menu)
         actions = {
-            LISTENERS: ("Leave out…", self._leave_out),
-            LEFT_OUT: ("Take back in", self._take_back),
+            "leave_out": ("Leave out…", self._leave_out),
+            "take_back": ("Take back in", self._take_back),
         }
-        self._action = button(*actions[part.title]) if part.title in actions else None
+        action = part.action if isinstance(part, ResultTable) else None
+        self._action = button(*actions[action]) if action else None
         heading = row(label(part.title, "heading"), *filter(None, [self._action]), self._export)
         heading.setStretch(0, 1)
         self._layout = QVBoxLayout(self)
@@ -111,7 +121,7 @@ class Card(QFrame):
 
     def _save(self, suffix: str, kind: str) -> None:
         part, window = self.part, self.window()
-        path = self._context.destination.ask(window, part.title, {suffix: kind})
+        path = self._context.ask_where(window, part.title, {suffix: kind})
         try:
             if path and isinstance(part, Figure) and suffix in _FIGURE_FORMATS:
                 export_figure(path, part)

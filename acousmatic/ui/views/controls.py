@@ -1,6 +1,6 @@
 """The row above a view, in which the researcher chooses what it shows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,12 +8,14 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QSpinBox, QWidget
 
-from acousmatic.results.views.diagnostics import quantity_title
-from acousmatic.results.views.results import Results, ViewOptions
+from acousmatic.results.views.results import Control, Results, View, ViewOptions
 from acousmatic.ui.widgets import button, label, literal, tooltip
-from analysis import Fit
 
 _WIDEST_CHOICE = 170
+
+_Texts = Mapping[Any, str]
+_Getter = Callable[[], Any]
+_Setter = Callable[[Any], None]
 
 
 class Controls(QWidget):
@@ -21,86 +23,75 @@ class Controls(QWidget):
 
     changed = Signal(ViewOptions)
 
-    def __init__(self, view: str, results: Results, choices: ViewOptions) -> None:
+    def __init__(self, view: View, results: Results, choices: ViewOptions) -> None:
         super().__init__()
         self._choices = choices
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 0, 0)
         if fit := results.fit:
-            self._fill(view, fit, list(results.dataset.covariates))
+            offers = {control: control.offered(fit, results.dataset) for control in view.controls}
+            self._widest = _WIDEST_CHOICE if len(offers) > 1 else 700
+            makers = {"list": self._list, "number": self._number, "ticks": self._ticks}
+            for control, texts in offers.items() if all(offers.values()) else ():
+                widget = makers[control.kind](
+                    texts, partial(self._chosen, control, fit), partial(self._choose, control.field)
+                )
+                widget.setAccessibleName(control.label)
+                self._row.addWidget(label(control.label, wrap=False))
+                self._row.addWidget(widget)
+                self._row.addSpacing(10)
         self.empty = self._row.isEmpty()
         self._row.addStretch()
 
-    def _fill(self, view: str, fit: Fit, covariates: Sequence[str]) -> None:
-        if view == "Top k":
-            self._add_k(fit)
-        elif view == "Questionnaires" and covariates:
-            self._add_list("Covariate", "covariate", {None: "All"} | {n: n for n in covariates})
-            self._add_k(fit)
-            self._add_stimuli("In the top", fit, bottom=False)
-            self._add_stimuli("In the bottom", fit, bottom=True)
-        elif view == "One listener":
-            self._add_list("Listener", "listener", {code: code for code in fit.data.listeners})
-        elif view == "Diagnostics":
-            titles = {name: quantity_title(name) for name in fit.convergence.rhat}
-            self._add_list("Quantity", "quantity", {None: "The main ones"} | titles)
+    def _chosen(self, control: Control, fit: Any) -> Any:
+        choices = self._choices
+        return control.chosen(choices, fit) if control.chosen else getattr(choices, control.field)
 
-    def _choose(self, **changes: Any) -> None:
-        self._choices = replace(self._choices, **changes)
+    def _choose(self, field: str, value: Any) -> None:
+        self._choices = replace(self._choices, **{field: value})
         self.changed.emit(self._choices)
 
-    def _add(self, name: str, control: QWidget) -> None:
-        control.setAccessibleName(name)
-        self._row.addWidget(label(name, wrap=False))
-        self._row.addWidget(control)
-        self._row.addSpacing(10)
-
-    def _add_k(self, fit: Fit) -> None:
-        box = QSpinBox(minimum=1, maximum=len(fit.data.items) - 1)
+    def _number(self, texts: _Texts, chosen: _Getter, choose: _Setter) -> QWidget:
+        box = QSpinBox(minimum=min(texts), maximum=max(texts), value=chosen())
         box.setKeyboardTracking(False)
-        box.setValue(self._choices.k_for(fit))
-        box.valueChanged.connect(lambda k: self._choose(k=k))
-        self._add("Places (k)", box)
+        box.valueChanged.connect(choose)
+        return box
 
-    def _add_list(self, name: str, field: str, texts: Mapping[Any, str]) -> None:
-        values, chosen = list(texts), getattr(self._choices, field)
-        box = QComboBox()
-        box.setMaximumWidth(_WIDEST_CHOICE if field == "covariate" else 700)
+    def _list(self, texts: _Texts, chosen: _Getter, choose: _Setter) -> QWidget:
+        values, box = list(texts), QComboBox()
+        box.setMaximumWidth(self._widest)
         box.setMinimumWidth(90)
         box.setStyleSheet("combobox-popup: 0")  # a short list that scrolls
         box.addItems(list(texts.values()))
-        box.setCurrentIndex(values.index(chosen) if chosen in values else 0)
-        box.currentIndexChanged.connect(lambda index: self._choose(**{field: values[index]}))
-        self._add(name, box)
+        box.setCurrentIndex(values.index(chosen()) if chosen() in texts else 0)
+        box.currentIndexChanged.connect(lambda index: choose(values[index]))
+        return box
 
-    def _add_stimuli(self, name: str, fit: Fit, bottom: bool) -> None:
+    def _ticks(self, texts: _Texts, chosen: _Getter, choose: _Setter) -> QWidget:
         opener = button("")
         menu = QMenu(opener)
         menu.setStyleSheet("menu-scrollable: 1")
         opener.setMenu(menu)
-        actions = {item: menu.addAction(literal(item)) for item in fit.data.items}
+        actions = {value: menu.addAction(literal(text)) for value, text in texts.items()}
 
         def show_chosen() -> None:
-            chosen = self._choices.stimuli_for(fit, bottom)
-            for item, action in actions.items():
-                action.setChecked(item in chosen)
-                action.setEnabled(chosen != (item,))  # one must remain
-            text = ", ".join(chosen)
+            ticked = chosen()
+            for value, action in actions.items():
+                action.setChecked(value in ticked)
+                action.setEnabled(ticked != (value,))  # one must remain
+            names = [texts[value] for value in ticked]
+            text = ", ".join(names)
             elided = opener.fontMetrics().elidedText(
-                text, Qt.TextElideMode.ElideRight, _WIDEST_CHOICE
+                text, Qt.TextElideMode.ElideRight, self._widest
             )
-            opener.setText(literal(text if elided == text else f"{len(chosen)} chosen"))
-            opener.setToolTip(tooltip("\n".join(chosen)))
+            opener.setText(literal(text if elided == text else f"{len(names)} chosen"))
+            opener.setToolTip(tooltip("\n".join(names)))
 
-        def toggle(item: str) -> None:
-            chosen = set(self._choices.stimuli_for(fit, bottom)) ^ {item}
-            self._choose(
-                **{"bottom" if bottom else "top": tuple(filter(chosen.__contains__, actions))}
-            )
-
-        for item, action in actions.items():
+        for action in actions.values():
             action.setCheckable(True)
-            action.triggered.connect(partial(lambda item, _checked=False: toggle(item), item))
+            action.triggered.connect(
+                lambda: choose(tuple(v for v in actions if actions[v].isChecked()))
+            )
         self.changed.connect(show_chosen)
         show_chosen()
-        self._add(name, opener)
+        return opener

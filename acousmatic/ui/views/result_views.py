@@ -1,15 +1,13 @@
-"""The eight views of an analysis, with the list that switches between them."""
+"""The views of an analysis, with the list that switches between them."""
 
 from collections.abc import Iterable
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QStackedWidget, QVBoxLayout, QWidget
 
-from acousmatic import __version__
-from acousmatic.results.dataset import Dataset
-from acousmatic.results.views.catalogue import VIEWS, build_view
-from acousmatic.results.views.results import Results, ViewOptions
+from acousmatic.results.model import Model
+from acousmatic.results.views.results import Results, View, ViewOptions
 from acousmatic.ui.dialogs import choose, open_file
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
@@ -17,7 +15,6 @@ from acousmatic.ui.views.cards import ViewContext
 from acousmatic.ui.views.controls import Controls
 from acousmatic.ui.views.page import ViewPage
 from acousmatic.ui.widgets import Notice, Tone, label
-from analysis import Fit, Selection
 
 
 class ResultViews(QWidget):
@@ -25,8 +22,10 @@ class ResultViews(QWidget):
     leave_out_requested = Signal(str, str)  # the listener's code, and the reason
     take_back_requested = Signal(str)
 
-    def __init__(self) -> None:
+    def __init__(self, model: Model) -> None:
+        """`model` gives the views while there is no fit. A fit brings those of its own model."""
         super().__init__()
+        self._usual = self._model = model
         self.results: Results | None = None
         self.choices = ViewOptions()
         self._context = ViewContext(self)
@@ -36,17 +35,12 @@ class ResultViews(QWidget):
 
         self._list = QListWidget()
         self._list.setAccessibleName("Views")
-        self._list.addItems(VIEWS)
         self._list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._list.setFixedWidth(self.fontMetrics().horizontalAdvance(max(VIEWS, key=len)) + 36)
         self._hint = label("Click a stimulus in a figure or a table to hear it.", "muted")
-        self._hint.setFixedWidth(self._list.maximumWidth())
         self._marks = Notice()
         self._controls: Controls | None = None
         self._stack = QStackedWidget()
-        self.pages = {view: ViewPage(f"{view} view", self._context) for view in VIEWS}
-        for page in self.pages.values():
-            self._stack.addWidget(page)
+        self.pages: dict[str, ViewPage] = {}  # by the view's key
 
         side, self._main = QVBoxLayout(), QVBoxLayout()
         side.addWidget(self._list, 1)
@@ -59,31 +53,28 @@ class ResultViews(QWidget):
         layout.addLayout(side)
         layout.addLayout(self._main, 1)
         self._hint.hide()
-        self._list.setCurrentRow(0)
+        self._list_views(model)
         self._list.currentRowChanged.connect(self._switch)
 
     @property
-    def view(self) -> str:
-        return VIEWS[self._list.currentRow()]
+    def view(self) -> View:
+        return self._model.views[self._list.currentRow()]
 
-    def show_results(
-        self,
-        dataset: Dataset,
-        fit: Fit | None = None,
-        selection: Selection | None = None,
-        *,
-        version: str = __version__,
-    ) -> None:
-        """A fit of other data than these is marked as stale. `version` is the one that made it."""
-        self.results = Results(dataset, fit, selection, version)
-        marks = self.results.marks
-        tone: Tone = "warning" if len(marks) > dataset.simulated else "info"
+    def show_results(self, results: Results) -> None:
+        self.results, marks = results, results.marks
+        model = type(results.analysis) if results.analysis else self._usual
+        if model is not self._model:
+            self._list_views(model)
+        tone: Tone = "warning" if len(marks) > results.dataset.simulated else "info"
         self._marks.say("  ".join(map(str, marks)), tone)
-        self._rebuild(VIEWS)
+        self._rebuild(model.views)
         self._switch()
 
-    def show_view(self, view: str) -> None:
-        self._list.setCurrentRow(VIEWS.index(view))
+    def show_view(self, key: str) -> None:
+        self._list.setCurrentRow(list(self.pages).index(key))
+
+    def show_main_view(self) -> None:
+        self.show_view(self._model.main_view.key)
 
     def set_playable(self, names: Iterable[str]) -> None:
         self._context.playable.clear()
@@ -94,7 +85,7 @@ class ResultViews(QWidget):
         """Ask where, and write the report of what is shown, with the choices made in the views."""
         results, choices = self.results, self.choices
         assert results
-        path = self._context.destination.ask(self, f"{results.dataset.name} report", REPORT_FORMATS)
+        path = self._context.ask_where(self, f"{results.dataset.name} report", REPORT_FORMATS)
         if path is None:
             return
         job = Job(write_report, path, results, choices, process=True)
@@ -102,13 +93,31 @@ class ResultViews(QWidget):
         if written and choose(self, "Report", f"The report is saved as {path}", ["Open it"]):
             open_file(self, path)
 
-    def _rebuild(self, views: Iterable[str]) -> None:
+    def _list_views(self, model: Model) -> None:
+        self._model = model
+        for page in self.pages.values():
+            page.stop()
+            page.deleteLater()
+        self.pages = {
+            view.key: ViewPage(f"{view.title} view", self._context) for view in model.views
+        }
+        for page in self.pages.values():
+            self._stack.addWidget(page)
+        titles = [view.title for view in model.views]
+        with QSignalBlocker(self._list):
+            self._list.clear()
+            self._list.addItems(titles)
+            self._list.setCurrentRow(0)
+        for side in (self._list, self._hint):
+            side.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, titles)) + 36)
+
+    def _rebuild(self, views: Iterable[View]) -> None:
         assert self.results
         for view in views:
-            self.pages[view].show_parts(partial(build_view, view, self.results, self.choices))
+            self.pages[view.key].show_parts(partial(view.build, self.results, self.choices))
 
     def _switch(self) -> None:
-        self._stack.setCurrentWidget(self.pages[self.view])
+        self._stack.setCurrentWidget(self.pages[self.view.key])
         if self._controls:
             self._controls.hide()
             self._controls.deleteLater()
@@ -128,6 +137,10 @@ class ResultViews(QWidget):
                 previous = control
 
     def _choose(self, choices: ViewOptions) -> None:
-        shared = ["Top k", "Questionnaires"] if choices.k != self.choices.k else []
+        changed = {
+            name for name, value in vars(choices).items() if value != getattr(self.choices, name)
+        }
         self.choices = choices
-        self._rebuild({self.view, *shared})
+        self._rebuild(
+            view for view in self._model.views if any(c.field in changed for c in view.controls)
+        )

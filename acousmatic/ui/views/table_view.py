@@ -10,7 +10,7 @@ from acousmatic.results.views.parts import Cell, ResultTable
 from acousmatic.ui.figures.table_layout import TableLayout
 from acousmatic.ui.figures.text import Face
 from acousmatic.ui.widgets import tooltip
-from analysis.answers import natural_key
+from acousmatic.wording import natural_key
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

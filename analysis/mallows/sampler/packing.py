@@ -58,7 +58,7 @@ def pack_model(settings: Settings, n: int) -> PackedModel:
     priors = settings.priors
     return PackedModel(
         distance=DISTANCES.index(settings.distance),
-        mistakes=MISTAKES.index(settings.mistakes),
+        mistakes=list(MISTAKES).index(settings.mistakes),
         knots=partition(settings.distance, n).knots,
         alpha_prior=(float(priors.alpha_shape), float(priors.alpha_rate)),
         theta_prior=(float(priors.theta_a), float(priors.theta_b)),

@@ -9,7 +9,6 @@ import numpy as np
 
 from analysis.comparisons import Comparisons
 from analysis.convergence import RHAT_LIMIT, Convergence
-from analysis.mallows.sampler import warm_up
 from analysis.mallows.sampler.chain import Chain
 from analysis.mallows.sampler.chains import Chains
 from analysis.mallows.sampler.consensus import ALONE, SAME_RANKS
@@ -28,6 +27,14 @@ FIRST_CHECK = 2_000
 DISCARDED_SHARE = 0.1
 CROWD = 50  # listeners to a group
 REPORTS_PER_ROUND = 10
+
+# The default warm-up. None of it is recorded, so it need not keep the posterior.
+SETTLING = 20
+FORMING = 200
+SHAKES = 12
+ALTERNATIONS = 24
+RECOVERY = 10
+WARM_UP = SETTLING + FORMING + SHAKES * (ALTERNATIONS + 1 + RECOVERY)
 
 
 class RunLength(NamedTuple):
@@ -72,7 +79,7 @@ def run_default(
     schedule = default_schedule(data, settings)
     cap = int(settings.max_iterations or default_cap(data, settings))
     token.report(0.0, "Warming up")
-    chains.each(lambda chain: warm_up.warm_up(chain, schedule))
+    chains.each(lambda chain: _warm_up(chain, schedule))
     chains.start_recording()
     goal, done, sentence = min(FIRST_CHECK, cap), 0.0, "Sampling"
     while True:
@@ -82,7 +89,7 @@ def run_default(
         discarded = int(goal * DISCARDED_SHARE)
         found = check_convergence(chains.draws_since(discarded))
         if found.converged or goal == cap:
-            return RunLength(warm_up.ITERATIONS + discarded, goal - discarded, found)
+            return RunLength(WARM_UP + discarded, goal - discarded, found)
         # Both shortfalls shrink about in proportion to the length of the run.
         needed = max(settings.min_ess / found.min_ess, (found.max_rhat - 1) / (RHAT_LIMIT - 1))
         goal = min(cap, int(goal * np.clip(1.1 * needed, 1.15, 4 if needed > 20 else 2)))
@@ -118,6 +125,31 @@ def default_cap(data: Comparisons, settings: Settings) -> int:
         work += len(data) * (n / 8 + 1 + summed) * 0.8
     affordable = np.clip(WORK_BUDGET / work, *CAP_RANGE) * max(1, settings.min_ess / 1000)
     return int(float(f"{affordable:.2g}"))
+
+
+def _warm_up(chain: Chain, schedule: Schedule) -> None:
+    """Let the answers alone shape the rankings, let groups form round them, then shake those."""
+    chain.warm_up(schedule._replace(parameters=False), SETTLING)
+    chain.warm_up(schedule, FORMING)
+    for shake in range(SHAKES):
+        _shake(chain, offset=shake % 2)
+        chain.warm_up(schedule, RECOVERY)
+
+
+def _shake(chain: Chain, offset: int) -> None:
+    """Free neighbours in each consensus that have frozen in the wrong order.
+
+    Thousands of rankings drawn towards a consensus hold it in place, right or wrong. So flip
+    every other pair of neighbours to and fro until the rankings favour neither order, which
+    leaves the answers to decide.
+    """
+    ranks = np.argsort(chain.state.order, axis=1)
+    n = ranks.shape[1]
+    flipped = (((ranks + offset) ^ 1) - offset).clip(0, n - 1)
+    for alternation in range(ALTERNATIONS):
+        chain.set_consensus(ranks if alternation % 2 else flipped)
+        chain.warm_up(Schedule(parameters=False, ranking_moves=max(1, n // 4)), 1)
+    chain.warm_up(Schedule(parameters=False, summed_swaps=3 * n), 1)
 
 
 def _pieces(first: int, last: int, count: int) -> list[tuple[int, int]]:

@@ -2,32 +2,34 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from acousmatic.results.mallows.groups import distance_name
 from acousmatic.results.views.panels import Axis, Box, Boxes, Plot, Reference, Series
 from acousmatic.results.views.parts import Cell, Column, Figure, Mark, Note, Part, ResultTable
-from acousmatic.results.views.results import Results, ViewOptions, distance_name
+from acousmatic.results.views.results import View
 from acousmatic.wording import counted, joined
 from analysis import Selection
 from analysis.mallows.selection import CLEAR_MARGIN, SMALLEST_CLEAR_LEAD, Score
 
+if TYPE_CHECKING:
+    from acousmatic.results.mallows.model import MallowsAnalysis
+
 _GROUPS = "Number of groups"
 
 
-def parts(results: Results, _: ViewOptions) -> Iterator[Part]:
-    selection = results.selection
-    if selection is None:
+def _parts(analysis: "MallowsAnalysis | None", *_: object) -> Iterator[Part]:
+    if not (analysis and (selection := analysis.selection)):
         yield Note(
             "Numbers of groups were not compared in this analysis. To compare them, leave the "
             "number of groups to the app, or add --choose-groups to the report command."
         )
         return
     advice, *warnings = selection.notes
-    if results.fit and results.fit.settings.groups != selection.suggested:
-        advice += (
-            f" The other views show a fit with {counted(results.fit.settings.groups, 'group')}."
-        )
+    if (fitted := analysis.fit.settings.groups) != selection.suggested:
+        advice += f" The other views show a fit with {counted(fitted, 'group')}."
     yield Note(advice, "info")
     yield from (Note(warning, "warning") for warning in warnings)
 
@@ -38,6 +40,9 @@ def parts(results: Results, _: ViewOptions) -> Iterator[Part]:
     if scores:
         shown.insert(1, _prediction(scores))
     yield from (replace(part, marks=[mark] if unsettled else []) for part in shown)
+
+
+NUMBER_OF_GROUPS = View("number_of_groups", _GROUPS, _parts, needs_fit=False)
 
 
 def _elbows(selection: Selection) -> Figure:
@@ -96,11 +101,12 @@ def _table(selection: Selection, scores: list[Score]) -> ResultTable:
         )
         for row, score, gap in zip(rows, scores, _against_best(scores), strict=True):
             row += [score.total, *gap]
-    for row, each in zip(rows, selection.candidates, strict=True):
-        remarks = ["suggested"] * (each.groups == selection.suggested)
-        row.append(", ".join(remarks + ["not converged"] * (not each.converged)))
-    if not any(row[-1] for row in rows):
-        return ResultTable(
-            "Numbers of groups compared", caption, columns, [row[:-1] for row in rows]
-        )
-    return ResultTable("Numbers of groups compared", caption, [*columns, Column("Remark")], rows)
+    if selection.suggested or not all(each.converged for each in selection.candidates):
+        columns.append(Column("Remark"))
+        for row, each in zip(rows, selection.candidates, strict=True):
+            facts = {
+                "suggested": each.groups == selection.suggested,
+                "not converged": not each.converged,
+            }
+            row.append(", ".join(remark for remark, holds in facts.items() if holds))
+    return ResultTable("Numbers of groups compared", caption, columns, rows)

@@ -1,14 +1,20 @@
-"""The summaries of `results.summary` as text for people."""
+"""What `fit` and `select` print of the Mallows mixture, as JSON and as text."""
 
-import textwrap
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from dataclasses import asdict
 
-from acousmatic.results.summary import Summary
-from acousmatic.results.views.results import distance_name
-from acousmatic.wording import counted, listed
+import numpy as np
 
-_WIDTH = 100
+from acousmatic.results.dataset import Dataset
+from acousmatic.results.mallows.groups import distance_name
+from acousmatic.results.model import Summary
+from acousmatic.results.summary import as_text, data_summary, table_lines
+from acousmatic.wording import counted
+from analysis import Fit, Selection
+from analysis.arrays import Floats
+from analysis.mallows.selection import Candidate, Score
+from analysis.mallows.settings import MISTAKE_PARAMETERS
+
 _MODELS = {
     "bernoulli": "Bernoulli mistakes",
     "logistic": "logistic mistakes",
@@ -21,16 +27,65 @@ _MISTAKE_MEANINGS = {
 }
 
 
-def description_text(summary: Summary) -> str:
-    items, wins = summary["items"], summary["wins"]
-    rows = []
-    for item, own, lost in zip(items, wins, map(sum, zip(*wins, strict=True)), strict=True):
-        decided = sum(own) + lost
-        rows.append([item, decided, sum(own), f"{sum(own) / decided:.0%}" if decided else "-"])
-    return _joined(_data_lines(summary), _table(["Item", "Compared", "Chosen", "Share"], rows))
+def of_fit(fit: Fit) -> Summary:
+    parameters = MISTAKE_PARAMETERS[fit.settings.mistakes]
+    return {
+        "mistakes": {name: asdict(fit.estimate(name)) for name in parameters},
+        "groups": [_group(fit, group) for group in range(fit.settings.groups)],
+        "membership": fit.membership().tolist(),
+        "run": asdict(fit.run),
+    }
 
 
-def fit_text(summary: Summary) -> str:
+def selection_summary(dataset: Dataset, selection: Selection) -> Summary:
+    scores = [candidate.score for candidate in selection.candidates if candidate.score]
+    best = max(scores, key=lambda score: score.total, default=None)
+    return data_summary(dataset) | {
+        "suggested": selection.suggested,
+        "advice": list(selection.notes),
+        "converged": all(candidate.converged for candidate in selection.candidates),
+        "candidates": [_candidate(candidate, best) for candidate in selection.candidates],
+        "settings": asdict(selection.settings),
+    }
+
+
+def _group(fit: Fit, group: int) -> Summary:
+    return {
+        "alpha": asdict(fit.estimate("alpha", group)),
+        "eta": asdict(fit.estimate("eta", group)),
+        "cp_order": list(fit.cp_order(group)),
+        "map_order": list(fit.map_order(group)),
+        "mean_ranks": fit.ranks(group).mean(axis=0).tolist(),
+    }
+
+
+def _candidate(candidate: Candidate, best: Score | None) -> Summary:
+    return {
+        "groups": candidate.groups,
+        "converged": bool(candidate.converged),
+        "within_distance": _spread(candidate.within_distance),
+        "misfit": _spread(candidate.misfit),
+        "leave_one_out": _score(candidate.score, best) if candidate.score and best else None,
+    }
+
+
+def _score(score: Score, best: Score) -> Summary:
+    behind, error = best.lead_over(score)
+    return {
+        "score": score.total,
+        "standard_error": score.standard_error,
+        "behind_best": behind,
+        "behind_best_standard_error": error,
+        "high_pareto_k": score.unreliable,
+    }
+
+
+def _spread(draws: Floats) -> Summary:
+    low, median, high = np.quantile(draws, [0.25, 0.5, 0.75]).tolist()
+    return {"mean": float(draws.mean()), "median": median, "quartiles": [low, high]}
+
+
+def fit_paragraphs(summary: Summary) -> list[list[str]]:
     settings, membership = summary["settings"], summary["membership"]
     model = [
         f"Mallows model with {counted(settings['groups'], 'group')}, {_model(settings)}",
@@ -60,9 +115,7 @@ def fit_text(summary: Summary) -> str:
         lines += [f"  {line}" for line in _covariate_lines(summary["covariates"], members)]
         groups.append(lines)
     closing = ["Figures are posterior means, with 95% HPD intervals in brackets."]
-    if not summary["converged"]:
-        closing.append("NOT CONVERGED: do not rely on these figures.")
-    return _joined(_data_lines(summary), model, mistakes, *groups, summary["advice"], closing)
+    return [model, mistakes, *groups, summary["advice"], closing]
 
 
 def selection_text(summary: Summary) -> str:
@@ -76,33 +129,12 @@ def selection_text(summary: Summary) -> str:
             behind = f"{score['behind_best']:.1f} ({score['behind_best_standard_error']:.1f})"
             rows[-1] += [f"{score['score']:,.1f}", behind]
     model = [f"Mallows models with {_model(summary['settings'])}"]
-    return _joined(_data_lines(summary), model, _table(header, rows), summary["advice"])
+    return as_text(summary, model, table_lines(header, rows), summary["advice"])
 
 
 def _model(settings: Summary) -> str:
     distance = distance_name(settings["distance"])
     return f"{distance} distance and {_MODELS[settings['mistakes']]}. Seed {settings['seed']}."
-
-
-def _data_lines(summary: Summary) -> list[str]:
-    listeners = counted(len(summary["listeners"]), "listener")
-    lines = [
-        f"{summary['source']}: {counted(summary['comparisons'], 'answer')} from {listeners} about "
-        f"{counted(len(summary['items']), 'item')}, with {counted(summary['ties'], 'tie')}.",
-        f"Listeners whose answers hold a cycle: {summary['non_transitive_listeners']:,}.",
-    ]
-    if summary["simulated"]:
-        lines.insert(0, "SIMULATED DATA")
-    by_reason = defaultdict(list)
-    for code, reason in summary["left_out"].items():
-        by_reason[reason].append(code)
-    for reason, codes in by_reason.items():
-        lines.append(f"Left out {counted(len(codes), 'listener')} ({reason}): {listed(codes)}.")
-    if summary["pooling_reason"]:
-        lines.append(f"Different sets of sounds are pooled: {summary['pooling_reason']}")
-    if summary["covariates"]:
-        lines.append(f"Covariates: {', '.join(summary['covariates'])}.")
-    return lines
 
 
 def _covariate_lines(covariates: Summary, members: list[str]) -> list[str]:
@@ -114,7 +146,7 @@ def _covariate_lines(covariates: Summary, members: list[str]) -> list[str]:
         if any(isinstance(value, str) for value in values):
             common = Counter(values).most_common()
             counts = ", ".join(f"{value} ({count})" for value, count in common[:6])
-            lines.append(f"{name}: {counts}{', ...' * bool(common[6:])}")
+            lines.append(f"{name}: {counts}{', ...' if common[6:] else ''}")
         elif values:
             lines.append(f"{name}: median {median(values):g} (n = {len(values)})")
     return lines
@@ -123,27 +155,3 @@ def _covariate_lines(covariates: Summary, members: list[str]) -> list[str]:
 def _estimate(estimate: Summary, places: int) -> str:
     low, high = estimate["hpd"]
     return f"{estimate['mean']:.{places}f} ({low:.{places}f} to {high:.{places}f})"
-
-
-def _table(header: list[str], rows: Iterable[Sequence[object]]) -> list[str]:
-    cells = [header, *([str(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [
-        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for first, *rest in cells
-    ]
-
-
-def _joined(*blocks: Sequence[str]) -> str:
-    return "\n\n".join("\n".join(map(_wrapped, block)) for block in blocks if block)
-
-
-def _wrapped(line: str) -> str:
-    """A name from the data could hold a terminal's control codes, so those are spelt out."""
-    line = "".join(each if each.isprintable() else repr(each)[1:-1] for each in line)
-    if "  " in line.strip():  # a row of a table
-        return line
-    indent = "    " if line.startswith(" ") else ""
-    return textwrap.fill(
-        line, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-    )

@@ -1,25 +1,34 @@
-"""The groups: their parameters and orders, the mistakes, and Bradley-Terry alongside."""
+"""The groups: their parameters and orders, how far to trust them, and Bradley-Terry alongside."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from acousmatic.results.cautions import cautions, guessing_error, places_off
 from acousmatic.results.views.panels import Axis, Heat, Intervals, Names, Plot, Reference, Series
 from acousmatic.results.views.parts import Cell, Column, Figure, Interval, Note, Part, ResultTable
-from acousmatic.results.views.results import PARAMETER_NAMES, group_name, members, stimulus_names
-from acousmatic.wording import joined
+from acousmatic.results.views.results import View, stimulus_names
+from acousmatic.wording import joined, listed
 from analysis import BradleyTerry, Fit, InputError, bradley_terry
 from analysis.arrays import Array
+from analysis.diagnostics import Z_95
 from analysis.mallows.settings import MISTAKE_PARAMETERS
-from analysis.rank_summaries import cp_order, rank_probabilities
+from analysis.summaries import cp_order, rank_probabilities
 
+PARAMETER_NAMES = {
+    "theta": "Mistake rate θ",
+    "beta0": "Intercept β₀",
+    "beta1": "Slope β₁",
+    "alpha": "Agreement α",
+    "eta": "Share η",
+    "rank": "Rank",
+}
 _ORDERS_ACROSS = 6
-_Z = 1.959964
+_VAGUE = 2 / 3  # of the error of guessing
+_PULLED = 0.08  # between a group's eta and its part of the listeners
 
 
-def parts(fit: Fit) -> Iterator[Part]:
+def _parts(fit: Fit) -> Iterator[Part]:
     orders = {group_name(group): fit.cp_order(group) for group in range(fit.settings.groups)}
     cross_check: Part
     try:
@@ -32,7 +41,7 @@ def parts(fit: Fit) -> Iterator[Part]:
     yield Note(findings(fit))
     yield from (Note(caution, "warning") for caution in cautions(fit))
     yield _parameters(fit)
-    yield from _orders(orders)
+    yield from _orders(orders, fit.settings.groups)
     yield Figure(
         "Rank probabilities",
         "The probability that a stimulus has each rank in the group's consensus, with 1 the best. "
@@ -41,6 +50,24 @@ def parts(fit: Fit) -> Iterator[Part]:
     )
     yield from _mistakes(fit)
     yield cross_check
+
+
+GROUPS = View("groups", "Groups", lambda analysis, *_: _parts(analysis.fit))
+
+
+def group_name(group: int) -> str:
+    return f"Group {group + 1}"
+
+
+def distance_name(distance: str) -> str:
+    return distance if distance == "footrule" else distance.title()
+
+
+def members(fit: Fit) -> list[Array]:
+    """For each group, the listeners for whom it is the most probable, the surest first."""
+    chances = fit.membership()
+    order = np.argsort(-chances.max(axis=1), kind="stable")
+    return [order[chances.argmax(axis=1)[order] == group] for group in range(chances.shape[1])]
 
 
 def findings(fit: Fit) -> str:
@@ -79,9 +106,8 @@ def _interval(fit: Fit, name: str, group: int | None = None) -> Interval:
 
 def _parameters(fit: Fit) -> ResultTable:
     several = fit.settings.groups > 1
-    headings = {"alpha": "Agreement α (95% HPD)"} | (
-        {"eta": "Share η (95% HPD)"} if several else {}
-    )
+    names = ("alpha", "eta") if several else ("alpha",)
+    estimates = [Column(f"{PARAMETER_NAMES[name]} (95% HPD)", 2) for name in names]
     shares = (
         " Listeners count in their likeliest group. η is the group's share among all such "
         "listeners, which the prior pulls towards equal shares."
@@ -89,21 +115,16 @@ def _parameters(fit: Fit) -> ResultTable:
     return ResultTable(
         "The groups",
         "The larger α, the closer a group's listeners keep to its consensus; at 0 they agree only "
-        f"by chance.{shares * several} Estimates are posterior means with 95% highest posterior "
-        "density (HPD) intervals, the ranges that probably hold the true values. Places off is how "
-        "far a stimulus in the order below can be expected to lie from its true place; guessing "
-        f"gives {guessing_error(len(fit.data.items)):.1f}.",
-        [
-            Column("Group"),
-            Column("Listeners", 0),
-            *(Column(h, 2) for h in headings.values()),
-            Column("Places off", 1),
-        ],
+        f"by chance.{shares if several else ''} Estimates are posterior means with 95% highest "
+        "posterior density (HPD) intervals, the ranges that probably hold the true values. Places "
+        "off is how far a stimulus in the order below can be expected to lie from its true place; "
+        f"guessing gives {guessing_error(len(fit.data.items)):.1f}.",
+        [Column("Group"), Column("Listeners", 0), *estimates, Column("Places off", 1)],
         [
             [
                 group_name(group),
                 len(own),
-                *(_interval(fit, name, group) for name in headings),
+                *(_interval(fit, name, group) for name in names),
                 places_off(fit, group),
             ]
             for group, own in enumerate(members(fit))
@@ -111,7 +132,8 @@ def _parameters(fit: Fit) -> ResultTable:
     )
 
 
-def _orders(orders: dict[str, tuple[str, ...]]) -> Iterator[ResultTable]:
+def _orders(orders: dict[str, tuple[str, ...]], groups: int) -> Iterator[ResultTable]:
+    """Any order after those of the groups is Bradley-Terry's."""
     caption = (
         "Each group's consensus, best first, by cumulative probability (CP): a rank goes to the "
         "remaining stimulus most likely to have that rank or a better one."
@@ -119,10 +141,10 @@ def _orders(orders: dict[str, tuple[str, ...]]) -> Iterator[ResultTable]:
     for start in range(0, len(orders), _ORDERS_ACROSS):
         names = list(orders)[start : start + _ORDERS_ACROSS]
         ranked = zip(*(orders[name] for name in names), strict=True)
-        pooled = " Bradley-Terry is one order for all listeners." * ("Bradley-Terry" in names)
+        pooled = start + len(names) > groups
         yield ResultTable(
-            "Consensus orders" + ", continued" * bool(start),
-            caption + pooled,
+            "Consensus orders, continued" if start else "Consensus orders",
+            f"{caption} Bradley-Terry is one order for all listeners." if pooled else caption,
             [Column("Rank", 0), *map(Column, names)],
             [[rank, *items] for rank, items in enumerate(ranked, 1)],
             stimulus_columns=range(1, len(names) + 1),
@@ -168,7 +190,7 @@ def _mistake_curve(fit: Fit) -> Figure:
 
 def _strengths(strengths: BradleyTerry) -> Figure:
     order = [strengths.items.index(item) for item in strengths.order]
-    centre, reach = strengths.log_strength[order], _Z * strengths.standard_error[order]
+    centre, reach = strengths.log_strength[order], Z_95 * strengths.standard_error[order]
     rows, average = stimulus_names(strengths.order), Reference("Average stimulus", 0, upright=True)
     return Figure(
         "Bradley-Terry strengths",
@@ -181,3 +203,49 @@ def _strengths(strengths: BradleyTerry) -> Figure:
             )
         ],
     )
+
+
+def cautions(fit: Fit) -> list[str]:
+    return [*_vague_orders(fit), *_unheard_items(fit), *_pulled_shares(fit)]
+
+
+def guessing_error(items: int) -> float:
+    """How many places an item is off, on average, in a ranking drawn at random."""
+    return (items**2 - 1) / (3 * items)
+
+
+def places_off(fit: Fit, group: int) -> float:
+    """How far an item's place in the CP order is expected to be from that in the true consensus."""
+    order = fit.cp_order(group)
+    shown = [order.index(item) + 1 for item in fit.data.items]
+    return float(np.abs(fit.ranks(group) - shown).mean())
+
+
+def _vague_orders(fit: Fit) -> Iterator[str]:
+    """Even coin tosses give a CP order."""
+    guessing = guessing_error(len(fit.data.items))
+    for group in range(fit.settings.groups):
+        if (error := places_off(fit, group)) > _VAGUE * guessing:
+            which = f"Group {group + 1} has" if fit.settings.groups > 1 else "These answers give"
+            yield (
+                f"{which} no clear consensus: expect its order to be {error:.1f} places off on "
+                f"average, where a random one would be {guessing:.1f} off."
+            )
+
+
+def _unheard_items(fit: Fit) -> Iterator[str]:
+    wins = fit.data.wins()
+    if unheard := [fit.data.items[k] for k in np.flatnonzero(~(wins + wins.T).any(axis=1))]:
+        yield f"Nobody chose for or against these, so their places mean nothing: {listed(unheard)}."
+
+
+def _pulled_shares(fit: Fit) -> Iterator[str]:
+    """The default prior weighs as much as 20 listeners in each group."""
+    found, shares = fit.membership().mean(axis=0), fit.draws["eta"].mean(axis=(0, 1))
+    group = int(np.abs(found - shares).round(9).argmax())  # two groups tie, but for rounding
+    if abs(found[group] - shares[group]) > _PULLED:
+        yield (
+            f"The prior pulls the shares towards equality: group {group + 1} holds about "
+            f"{found[group]:.0%} of these listeners, but its share (eta) is {shares[group]:.0%}. "
+            "If groups may differ in size, lower the prior's concentration."
+        )

@@ -10,13 +10,15 @@ import numpy as np
 from acousmatic.audio.clip import clip_info
 from acousmatic.errors import UserError
 from acousmatic.progress import Progress
-from acousmatic.results.recovery import consensus_distances, top_three_share
+from acousmatic.results.model import Analysis
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
-from analysis import Settings, fit, simulate
+from analysis import Fit, Settings, Simulation, fit, simulate
 from analysis.arrays import Floats
+from analysis.mallows.settings import MAX_ITEMS
 
+MOST_SOUNDS = MAX_ITEMS
 REPLICATES = 8
 # A mean over replicates needs far fewer draws from each fit than a result does.
 _SHORT_FIT = Settings(min_ess=50, max_iterations=2000)
@@ -53,6 +55,24 @@ class Scenario:
     @property
     def pairs_heard(self) -> int:
         return min(self.pairs, math.comb(self.sounds, 2))
+
+
+def expected_listeners(analysis: Analysis | None) -> tuple[Scenario, str]:
+    """What to expect of the listeners, and a sentence on where that comes from."""
+    fit = analysis.fit if analysis else None
+    if not (
+        isinstance(fit, Fit)
+        and fit.converged
+        and (fit.settings.distance, fit.settings.mistakes) == ("footrule", "bernoulli")
+    ):
+        return Scenario(), "Groups, agreement and mistakes start from the paper's experiment."
+    scenario = Scenario(
+        listeners=len(fit.data.listeners),
+        groups=fit.settings.groups,
+        alpha=float((fit.draws["eta"] * fit.draws["alpha"]).sum(axis=2).mean()),
+        theta=fit.estimate("theta").mean,
+    )
+    return scenario, "Groups, agreement and mistakes start from the fit in the Analysis tab."
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,3 +151,43 @@ class Pace(NamedTuple):
             + self.questions * QUESTION_SECONDS
         )
         return (rest + hearing) / 60, (rest + hearing * (2 if protocol.replays else 1)) / 60
+
+
+# How much of a simulation's truth a fit recovers: the measures of the paper's section 6.
+
+
+def consensus_distances(fit: Fit, simulation: Simulation) -> Floats:
+    """The footrule distance to the true consensus over the number of items, (draw, true group).
+
+    That is how many places an item is off on average. Each true group is matched with its own
+    fitted group, so that the mean distance is least.
+    """
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
+    truth = simulation.truth["rho"]
+    if fit.settings.groups < len(truth):
+        raise ValueError("Each true group needs a fitted group of its own.")
+    draws = np.stack([fit.ranks(group) for group in range(fit.settings.groups)], axis=1)
+    distances = np.stack([np.abs(draws - own).mean(axis=2) for own in truth], axis=1)
+    true, fitted = linear_sum_assignment(distances.mean(axis=0))
+    matched: Floats = distances[:, true, fitted]
+    return matched
+
+
+def top_three_share(fit: Fit, simulation: Simulation) -> float:
+    """The share of listeners whose likeliest top three all lie in their true top five."""
+    items, hits = simulation.data.items, []
+    for listener, truth in zip(fit.data.listeners, simulation.truth["rankings"], strict=True):
+        best, _ = fit.best_top_set(min(3, len(items)), listener=listener)
+        hits.append(all(truth[items.index(item)] <= 5 for item in best))
+    return float(np.mean(hits))
+
+
+def unheard_predictions(fit: Fit, simulation: Simulation) -> list[Floats]:
+    """For each listener, the probability given to the true order of each pair they never heard."""
+    found = []
+    for listener, truth in zip(fit.data.listeners, simulation.truth["rankings"], strict=True):
+        rank = dict(zip(simulation.data.items, truth, strict=True))
+        predictions = fit.predictions(listener).items()
+        found.append(np.array([p if rank[a] < rank[b] else 1 - p for (a, b), p in predictions]))
+    return found

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from acousmatic.results import planning
-from acousmatic.results.cautions import guessing_error
-from acousmatic.results.planning import Forecast, Pace
+from acousmatic.results.mallows import planning
+from acousmatic.results.mallows.groups import guessing_error
+from acousmatic.results.mallows.planning import Forecast, Pace
 from acousmatic.results.views.panels import Axis, Plot, Reference, Series
 from acousmatic.results.views.parts import Column, Figure, Mark, Note, Part, ResultTable
 from acousmatic.wording import counted

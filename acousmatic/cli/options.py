@@ -1,0 +1,182 @@
+"""The options that commands share: the data, how to read a table, and a model's settings."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from acousmatic.cli.progress import interruptible_progress
+from acousmatic.errors import InputError, UserError
+from acousmatic.files.ambiguity import Ambiguity
+from acousmatic.results.dataset import Dataset
+from acousmatic.results.model import Model, Option, Request, options_of, settings_from
+from acousmatic.tables.options import ReadOptions
+from acousmatic.wording import quoted
+
+Command = Callable[..., None]
+
+Decimal = StrEnum("Decimal", "point comma")
+ChoiceIs = StrEnum("ChoiceIs", "position item")
+Similar = StrEnum("Similar", "merge keep")
+
+_TABLE_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
+    "encoding": (str, "NAME", "The table's text encoding, such as cp1250."),
+    "sheet": (str, "NAME", "The sheet to read from a workbook."),
+    "header_row": (int, "N", "The row that holds the headings, or 0 if there is none."),
+    "decimal": (Decimal, None, "The decimal mark, where 1,500 could be read either way."),
+    "column": (
+        list[str],
+        "ROLE=HEADING",
+        "The column of the listener, winner, loser, first, second or choice.",
+    ),
+    "choice_is": (ChoiceIs, None, "Whether a choice of 1 or A is a position or an item's name."),
+    "choice_word": (list[str], "WORD=MEANING", "A choice that means first, second or tie."),
+    "similar_items": (Similar, None, "Whether items such as s1 and S1 are one."),
+    "similar_listeners": (Similar, None, "Whether listeners such as p7 and P07 are one."),
+    "rename_item": (list[str], "OLD=NEW", "Read one item's name as another."),
+    "rename_listener": (list[str], "OLD=NEW", "Read one listener's code as another."),
+    "item_prefix": (str, "TEXT", "Put this before each item's name: S makes 1 into S1."),
+    "mixed_as_text": (bool, None, "Read a covariate that mixes numbers and text as categories."),
+    "fill_down": (bool, None, "An empty listener cell means the listener above."),
+    "skip_incomplete": (bool, None, "Leave out, and list, rows that hold no whole answer."),
+    "ignore_other_columns": (bool, None, "Ignore columns that seem to mark ties or counts."),
+}
+
+
+def with_table_options(command: Command) -> Command:
+    """Give a command every table option in place of `reading: ReadOptions`."""
+
+    def read(**options: Any) -> ReadOptions:
+        reading = ReadOptions()
+        for name, given in options.items():
+            for value in given if isinstance(given, list) else [given]:
+                if value is not None and value is not False:
+                    text = None if value is True else str(value)
+                    reading = reading.with_option(name.replace("_", "-"), text)
+        return reading
+
+    parameters = [
+        _parameter(name, kind, False if kind is bool else None, text, metavar)
+        for name, (kind, metavar, text) in _TABLE_OPTIONS.items()
+    ]
+    return _supplying(command, "reading", read, parameters)
+
+
+def with_source(command: Command) -> Command:
+    """Give a command SOURCE and the options for reading it in place of `dataset: Dataset`."""
+
+    def read(
+        source: Annotated[
+            Path,
+            typer.Argument(
+                metavar="SOURCE", help="A study folder, a table, or 'example' for simulated data."
+            ),
+        ],
+        covariates: Annotated[
+            Path | None, typer.Option(metavar="FILE", help="A table with a row for each listener.")
+        ] = None,
+        include_unfinished: Annotated[
+            bool,
+            typer.Option("--include-unfinished", help="Also use listeners who did not finish."),
+        ] = False,
+        leave_out: Annotated[
+            list[str] | None,
+            typer.Option(metavar="CODE=REASON", help="Leave a listener out of this analysis."),
+        ] = None,
+        *,
+        reading: ReadOptions,
+    ) -> Dataset:
+        from acousmatic.results.source import read_source
+
+        with interruptible_progress() as progress:
+            dataset = read_source(
+                source,
+                reading,
+                covariates=covariates,
+                include_unfinished=include_unfinished,
+                progress=progress,
+            )
+        for note in dataset.notes:
+            print(f"Note: {note}", file=sys.stderr)
+        codes = dataset.comparisons.listeners
+        return dataset.without(dict(_code_and_reason(text, codes) for text in leave_out or ()))
+
+    parameters = list(inspect.signature(read).parameters.values())
+    return with_table_options(_supplying(command, "dataset", read, parameters))
+
+
+def with_settings(command: Command, model: Model, *, but: Sequence[str] = ()) -> Command:
+    """Give a command the model's options in place of `request: Request`."""
+
+    def build(**given: Any) -> Request:
+        given |= {name: str(value) for name, value in given.items() if isinstance(value, StrEnum)}
+        try:
+            return Request(model, settings_from(model.settings_type, given))
+        except InputError as error:
+            raise UserError(error.worded(_flag)) from error
+
+    parameters = [
+        _parameter(name, value_type(name, option), option.default, option.help)
+        for name, option in options_of(model.settings_type).items()
+        if name not in but
+    ]
+    return _supplying(command, "request", build, parameters)
+
+
+def value_type(name: str, option: Option) -> Any:
+    return (
+        StrEnum(name, {each: each for each in option.allowed})
+        if isinstance(option.allowed, Mapping)
+        else option.kind
+    )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _parameter(
+    name: str, kind: Any, default: object, text: str, metavar: str | None = None
+) -> inspect.Parameter:
+    annotation = Annotated[kind, typer.Option(_flag(name), metavar=metavar, help=text)]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
+
+
+def _supplying(
+    command: Command, name: str, make: Callable[..., object], parameters: list[inspect.Parameter]
+) -> Command:
+    """The command with its parameter `name` replaced by the `parameters` that `make` takes."""
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        made = make(**{each.name: arguments.pop(each.name) for each in parameters})
+        try:
+            command(**arguments, **{name: made})
+        except Ambiguity as doubt:
+            raise UserError(doubt.with_flags()) from None
+
+    own = inspect.signature(command, eval_str=True).parameters.values()
+    merged = [
+        each.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for each in (*own, *parameters)
+        if each.name != name
+    ]
+    wrapper.__signature__ = inspect.Signature(merged)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in merged}
+    return wrapper
+
+
+def _code_and_reason(text: str, codes: Sequence[str]) -> tuple[str, str]:
+    """Either part may hold an = of its own."""
+    if "=" not in text:
+        raise UserError(f"--leave-out takes a code and a reason joined by =, not {quoted(text)}.")
+    matching = [code for code in codes if text.startswith(f"{code}=")]
+    code = max(matching, key=len, default=text.partition("=")[0])
+    return code, text[len(code) + 1 :]
