@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 from analysis.errors import InputError as InputError
 
@@ -16,15 +16,23 @@ class Cause(Enum):
     BOOTH = auto()  # the device, rig, level or SOFA file
 
 
+class Place(NamedTuple):
+    file: str
+    row: int | None
+
+    def __str__(self) -> str:
+        return f"{self.file}, row {self.row}" if self.row else self.file
+
+
 class UserError(Exception):
     """The message names the cause and the way out. It is shown as it is, with no traceback.
 
     Code tells errors apart by their subclass or their `cause`, never by their message.
     """
 
-    def __init__(self, message: str, cause: Cause | None = None) -> None:
-        super().__init__(message)
-        self.cause = cause
+    def __init__(self, message: str, cause: Cause | None = None, at: Place | None = None) -> None:
+        super().__init__(f"{at}: {message}" if at else message)
+        self.cause, self.at = cause, at
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Unpickled without __init__, whose parameters a subclass may change.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from acousmatic.errors import UserError
+from acousmatic.errors import Place, UserError
 from acousmatic.wording import quoted
 
 
@@ -30,8 +30,10 @@ def suggest(label: str, option: str, value: str | None = None) -> SuggestedFix:
 class Ambiguity(UserError):
     """The message says how to mend the file. Readers that take options also offer `fixes`."""
 
-    def __init__(self, problem: str, fixes: Sequence[SuggestedFix] = ()) -> None:
-        super().__init__(problem)
+    def __init__(
+        self, problem: str, fixes: Sequence[SuggestedFix] = (), at: Place | None = None
+    ) -> None:
+        super().__init__(problem, at=at)
         self.fixes = tuple(fixes)
 
     def with_flags(self) -> str:

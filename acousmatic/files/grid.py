@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, field
 
-from acousmatic.errors import UserError
+from acousmatic.errors import Place, UserError
 from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.files.cells import heading_key, parse_number
 from acousmatic.progress import Progress
@@ -95,9 +95,10 @@ def split_at_header(
     if grid.delimiter and width > len(header):
         index = next(i for i, row in enumerate(rows) if filled_width(row) > len(header))
         raise UserError(
-            f"{grid.name}, row {numbers[index]}: there are {filled_width(rows[index])} cells "
+            f"there are {filled_width(rows[index])} cells "
             f"under {len(header)} headings. Give every column a heading, and put quotation marks "
-            f"round any cell that holds {quoted(grid.delimiter)}."
+            f"round any cell that holds {quoted(grid.delimiter)}.",
+            at=Place(grid.name, numbers[index]),
         )
     if width * len(rows) > MAX_CELLS:
         raise too_large(grid.name)
@@ -125,20 +126,21 @@ def find_header(grid: Grid, known: AbstractSet[str]) -> int:
     named = [column for column, heading in enumerate(header) if heading]
     if all(parse_number(header[column]) is not None for column in named):
         raise Ambiguity(
-            f"{grid.name}, row {grid.row_numbers[best]}: the table begins with numbers. Add a row "
-            "above them that names the columns.",
+            "the table begins with numbers. Add a row above them that names the columns.",
             [suggest("The table has no header", "header-row", str(NO_HEADER))],
+            at=Place(grid.name, grid.row_numbers[best]),
         )
     full = [i for i in range(best) if _fills(top[i], named) and not top[i][0].startswith("#")]
     if full and len(named) > 2:
         above, number = grid.row_numbers[full[0]], grid.row_numbers[best]
         raise Ambiguity(
-            f"{grid.name}, row {above}: this looks like data, but the header seems to be row "
+            f"this looks like data, but the header seems to be row "
             f"{number}. Move the header to the top, or remove what is above it.",
             [
                 suggest(f"Skip everything above row {number}", "header-row", str(number)),
                 suggest(f"Row {above} is the header", "header-row", str(above)),
             ],
+            at=Place(grid.name, above),
         )
     return grid.row_numbers[best]
 
@@ -164,8 +166,9 @@ def _without_repeated_headers(
                 repeats.append(index)
             elif set(again) >= set(keys) or (set(again) <= set(keys) and len(set(again)) > 2):
                 raise UserError(
-                    f"{grid.name}, row {numbers[index]}: a second header puts the columns in "
-                    "another order. Give each table a file of its own."
+                    "a second header puts the columns in "
+                    "another order. Give each table a file of its own.",
+                    at=Place(grid.name, numbers[index]),
                 )
     if not repeats:
         return rows, numbers

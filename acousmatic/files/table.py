@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
-from acousmatic.errors import UserError
+from acousmatic.errors import Place, UserError
 from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.cells import (
@@ -86,18 +86,17 @@ class Table:
             if value is None:
                 cause = f"holds {quoted(cell)}, which is not a number" if cell else "is empty"
                 raise UserError(
-                    f"{self.where(cells.index(cell))}: {quoted(self.header[column])} {cause}."
+                    f"{quoted(self.header[column])} {cause}.", at=self.where(cells.index(cell))
                 )
             values[cell] = value
         return [values[cell] for cell in cells]
 
-    def where(self, index: int) -> str:
-        """The start of a message about `rows[index]`."""
-        return f"{self.name}, row {self.row_numbers[index]}"
+    def where(self, index: int) -> Place:
+        return Place(self.name, self.row_numbers[index])
 
     @property
-    def header_place(self) -> str:
-        return f"{self.name}, row {self.header_row}" if self.header_row else self.name
+    def header_place(self) -> Place:
+        return Place(self.name, self.header_row)
 
     @cached_property
     def _marks(self) -> set[str]:
@@ -119,13 +118,14 @@ class Table:
         cell = self.rows[index][column]
         point, comma = parse_number(cell, "."), parse_number(cell, ",")
         return Ambiguity(
-            f"{self.where(index)}: {quoted(cell)} in {quoted(self.header[column])} could be "
+            f"{quoted(cell)} in {quoted(self.header[column])} could be "
             f"{point:g} or {comma:g}. Save it without thousands separators, or with a fourth "
             "decimal place.",
             [
                 suggest(f"It is {point:g}", "decimal", "point"),
                 suggest(f"It is {comma:g}", "decimal", "comma"),
             ],
+            at=self.where(index),
         )
 
 

@@ -171,3 +171,23 @@ def _scores(connection: sqlite3.Connection) -> dict[int, list[tuple[Scoring, flo
         if scoring := shown[version][name].scoring:
             scores[listener].append((scoring, score))
     return scores
+
+
+class Tally(NamedTuple):
+    """Choices count only where the playing order is known. Imported answers have no replays."""
+
+    chose_first: int
+    chose_second: int
+    replays: int | None
+    faults: int | None
+
+
+def read_tallies(database: Database) -> dict[str, Tally]:
+    """By listener code, for everyone who has trials."""
+    with database.reading() as connection:
+        rows = connection.execute(
+            "SELECT code, sum(order_known AND choice IS 'first'),"
+            " sum(order_known AND choice IS 'second'), sum(replays), sum(faults)"
+            " FROM listeners JOIN trials ON listener = id GROUP BY id"
+        )
+        return {code: Tally(*counts) for code, *counts in rows}

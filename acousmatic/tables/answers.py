@@ -166,12 +166,13 @@ def _check_against_winner(table: Table, found: Mapping[str, int], chosen: list[C
             ]
             if any(row[column] == row[found[role]] for role in losers):
                 raise Ambiguity(
-                    f"{table.where(index)}: {quoted(table.header[found['choice']])} and "
+                    f"{quoted(table.header[found['choice']])} and "
                     f"{quoted(table.header[column])} disagree. Correct one of them.",
                     [
                         columns.use_column(table, {"choice": each})
                         for each in (found["choice"], column)
                     ],
+                    at=table.where(index),
                 )
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
+from acousmatic.errors import Place
 from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.tables.names import whole
 from acousmatic.tables.options import CHOICES, ReadOptions
@@ -50,7 +51,7 @@ def read_choices(
     entries: Counter[ChartRow],
     words: Mapping[str, str],
     choice_is: str | None,
-    where: Callable[[ChartRow], str],
+    where: Callable[[ChartRow], Place],
     notes: list[str],
 ) -> dict[ChartRow, str]:
     """“first”, “second” or “tie” for each distinct entry."""
@@ -89,13 +90,13 @@ def _sort(word: str) -> str | None:
 def _deduce(
     entries: Counter[ChartRow],
     as_word: Mapping[str, str | None],
-    where: Callable[[ChartRow], str],
+    where: Callable[[ChartRow], Place],
     notes: list[str],
 ) -> str:
     """Take the reading that fits every row, if more than a typing slip rules out the other."""
 
     def row(entry: ChartRow) -> str:
-        return where(entry).rpartition(", ")[2]
+        return f"row {where(entry).row}"
 
     only_position = [e for e in entries if as_word[e.cell] in CHOICES[:2] and not e.as_item]
     only_item = [e for e in entries if e.as_item and not as_word[e.cell]]
@@ -120,17 +121,20 @@ def _deduce(
             f"{row(only_item[0])}."
         )
     raise Ambiguity(
-        f"{where(entry)}: with the pair {quoted(entry.first)} and {quoted(entry.second)}, does "
+        f"with the pair {quoted(entry.first)} and {quoted(entry.second)}, does "
         f"{quoted(entry.cell)} mean {_IN_WORDS[str(as_word[entry.cell])]}, or an item of that "
         f"name?{other} Write “first” and “second” in the choice column.",
         [
             suggest("The choices are positions in the pair", "choice-is", "position"),
             suggest("The choices are names of items", "choice-is", "item"),
         ],
+        at=where(entry),
     )
 
 
-def _not_a_choice(entry: ChartRow, reading: str | None, place: str, *, is_item: bool) -> Ambiguity:
+def _not_a_choice(
+    entry: ChartRow, reading: str | None, place: Place, *, is_item: bool
+) -> Ambiguity:
     pair = f"{quoted(entry.first)} or {quoted(entry.second)}"
     allowed = {None: f"first, second, tie, {pair}", "position": "a position or a tie", "item": pair}
     fixes = [
@@ -138,7 +142,8 @@ def _not_a_choice(entry: ChartRow, reading: str | None, place: str, *, is_item: 
         for choice, meaning in _IN_WORDS.items()
     ]
     return Ambiguity(
-        f"{place}: the choice {quoted(entry.cell)} is not {allowed[reading]}. Correct the row.",
+        f"the choice {quoted(entry.cell)} is not {allowed[reading]}. Correct the row.",
         # A word that is given a meaning has it in every row, which an item's name must not.
         [] if is_item and reading != "position" else fixes,
+        at=place,
     )

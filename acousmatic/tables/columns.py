@@ -124,10 +124,11 @@ def column_for(
     found = [column for column in table.matching(*names) if column not in taken.values()]
     if any(table.texts(column) != table.texts(found[0]) for column in found[1:]):
         raise Ambiguity(
-            f"{table.header_place}: each of the columns "
+            f"each of the columns "
             f"{listed([table.header[column] for column in found])} could be the {role}. "
             "Rename all but one.",
             [use_column(table, {role: column}) for column in found],
+            at=table.header_place,
         )
     return found[0] if found else None
 
@@ -172,7 +173,7 @@ def _missing(
     if len(pair) == 2 and missing != ["listener"]:
         names = [quoted(table.header[column]) for column in pair]
         return Ambiguity(
-            f"{table.header_place}: nothing says which of {names[0]} and {names[1]} won. Head "
+            f"nothing says which of {names[0]} and {names[1]} won. Head "
             "them “winner” and “loser”, or add a column “choice”.",
             [
                 *(use_column(table, {"choice": column}) for column in free),
@@ -182,11 +183,13 @@ def _missing(
                     if not chosen.keys() & set(CHART)
                 ),
             ],
+            at=table.header_place,
         )
     return Ambiguity(
-        f"{table.header_place}: no column is headed {quoted(missing[0])}. The headings are "
+        f"no column is headed {quoted(missing[0])}. The headings are "
         f"{listed(table.header)}. {LAYOUTS}",
         [use_column(table, {missing[0]: column}) for column in free[:12]],
+        at=table.header_place,
     )
 
 
@@ -197,7 +200,8 @@ def refuse_qualifiers(table: Table, columns: Mapping[str, int]) -> None:
             for cell in dict.fromkeys(cells):
                 if not is_missing(cell) and not harmless.fullmatch(cell.casefold()):
                     raise Ambiguity(
-                        f"{table.where(cells.index(cell))}: {quoted(table.header[column])} holds "
+                        f"{quoted(table.header[column])} holds "
                         f"{quoted(cell)}, and it seems that the column {meaning}",
                         [suggest("Ignore the other columns", "ignore-other-columns")],
+                        at=table.where(cells.index(cell)),
                     )

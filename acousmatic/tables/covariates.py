@@ -99,7 +99,7 @@ def covariates_from(table: Table, options: ReadOptions) -> CovariateTable:
         if not heading:
             notes.append(f"Column {column + 1} has no heading, and was not used.")
         elif any(name.casefold() == heading.casefold() for name in values):
-            raise UserError(f"{table.header_place}: two columns are headed {quoted(heading)}.")
+            raise UserError(f"two columns are headed {quoted(heading)}.", at=table.header_place)
         else:
             read = _values(table, column, options.decimal, ours or options.mixed_as_text, notes)
             values[heading] = {c: v for c, v in zip(codes, read, strict=True) if v is not None}
@@ -124,9 +124,9 @@ def _listener_column(table: Table, options: ReadOptions) -> int:
         if (found := columns.column_for(table, "listener", names, {})) is not None:
             return found
     raise Ambiguity(
-        f"{table.header_place}: no column is headed “listener”. The headings are "
-        f"{listed(table.header)}.",
+        f"no column is headed “listener”. The headings are {listed(table.header)}.",
         [columns.use_column(table, {"listener": i}) for i in range(min(12, len(table.header)))],
+        at=table.header_place,
     )
 
 
@@ -135,9 +135,10 @@ def _refuse_second_rows(table: Table, codes: list[str]) -> None:
     for index, code in enumerate(codes):
         if first_row.setdefault(code, index) != index:
             raise UserError(
-                f"{table.where(index)}: the listener {quoted(code)} is already in row "
+                f"the listener {quoted(code)} is already in row "
                 f"{table.row_numbers[first_row[code]]}. A table of covariates has one row for "
-                "each listener."
+                "each listener.",
+                at=table.where(index),
             )
 
 
@@ -154,9 +155,10 @@ def _values(
         return [None if math.isnan(number) else number for number in numbers]
     if 2 * len(text) <= len(present) and not mixed_is_text:
         raise Ambiguity(
-            f"{table.where(cells.index(text[0]))}: {quoted(heading)} holds numbers, but "
+            f"{quoted(heading)} holds numbers, but "
             f"{quoted(text[0])} is not one. Correct it, or leave the cell empty.",
             [suggest("Read columns that mix numbers and text as categories", "mixed-as-text")],
+            at=table.where(cells.index(text[0])),
         )
     spellings: dict[str, str] = {}
     for cell in text:

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from acousmatic.errors import Place
 from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.tables.options import ReadOptions
 from acousmatic.wording import listed, quoted
@@ -54,7 +55,7 @@ class Naming:
         return cls("listener", options.rename_listener, "", options.similar_listeners, verbatim)
 
     def resolve(
-        self, cells: Iterable[str], where: Callable[[str], str], notes: list[str]
+        self, cells: Iterable[str], where: Callable[[str], Place], notes: list[str]
     ) -> dict[str, str]:
         """The name that each distinct cell stands for. `where` finds a cell for a message."""
         counts = Counter(cells)
@@ -85,7 +86,7 @@ class Naming:
         self,
         groups: list[list[str]],
         names: Mapping[str, str],
-        where: Callable[[str], str],
+        where: Callable[[str], Place],
         notes: list[str],
     ) -> dict[str, str]:
         """Each group holds names that look alike, the commonest first."""
@@ -105,7 +106,7 @@ class Naming:
         fixes = [
             suggest(everyone, f"similar-{self.kind}s", "merge"),
             suggest(
-                f"They are{' all' * several} different {self.kind}s",
+                f"They are {'all ' if several else ''}different {self.kind}s",
                 f"similar-{self.kind}s",
                 "keep",
             ),
@@ -120,8 +121,9 @@ class Naming:
                 ),
             ]
         raise Ambiguity(
-            f"{where(cell)}: is the {self.kind} {quoted(rare)} the same as {quoted(usual)}? "
+            f"is the {self.kind} {quoted(rare)} the same as {quoted(usual)}? "
             + (f"These look alike: {shown}. " if several else "")
             + f"Spell each {self.kind} one way.",
             fixes,
+            at=where(cell),
         )

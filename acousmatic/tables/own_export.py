@@ -30,9 +30,10 @@ def included_rows(table: Table, listener: int) -> Table:
     for flag in dict.fromkeys(flags):
         if flag not in ("yes", "no"):
             raise UserError(
-                f"{table.where(flags.index(flag))}: “included” is {quoted(flag)}. "
+                f"“included” is {quoted(flag)}. "
                 + ("The listeners heard different sounds. " if flag == "undecided" else "")
-                + "Set it to “yes” or “no” in every row, to say whose answers are analysed."
+                + "Set it to “yes” or “no” in every row, to say whose answers are analysed.",
+                at=table.where(flags.index(flag)),
             )
     out = {index for index, flag in enumerate(flags) if flag == "no"}
     if not out:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from acousmatic.errors import UserError
+from acousmatic.errors import Place, UserError
 from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.cells import is_missing
 from acousmatic.files.table import Table
@@ -48,11 +48,12 @@ def without_rows(
     if options.skip_incomplete:
         return dropping(table, faults, f"Left out {rows}, for holding no whole answer.")
     cause, fixes = faults[indices[0]]
-    others = f" In all, {len(faults):,} rows hold no whole answer: {rows}." * (len(faults) > 1)
+    others = f" In all, {len(faults):,} rows hold no whole answer: {rows}." if indices[1:] else ""
     count = "this row" if len(faults) == 1 else f"these {len(faults):,} rows"
     raise Ambiguity(
-        f"{table.where(indices[0])}: {cause}.{others} Correct or remove {count}.",
+        f"{cause}.{others} Correct or remove {count}.",
         [*fixes, suggest(f"Leave out {count}", "skip-incomplete")],
+        at=table.where(indices[0]),
     )
 
 
@@ -68,16 +69,16 @@ def dropping(table: Table, indices: Collection[int], note: str) -> Table:
     )
 
 
-def place_of(table: Table, cell: str, columns: Sequence[int]) -> str:
+def place_of(table: Table, cell: str, columns: Sequence[int]) -> Place:
     rows = (i for i, row in enumerate(table.rows) if any(row[column] == cell for column in columns))
     return table.where(next(rows))
 
 
 def _fault(role: str, cell: str, options: ReadOptions) -> tuple[str, list[SuggestedFix]] | None:
     kind = "listener" if role == "listener" else "item"
-    what = f"the {role}{' item' * (role in ('first', 'second'))}"
-    fill = [suggest("Such a cell means the listener above", "fill-down")]
-    fill *= kind == "listener" and not options.fill_down
+    what = f"the {role} item" if role in ("first", "second") else f"the {role}"
+    can_fill = kind == "listener" and not options.fill_down
+    fill = [suggest("Such a cell means the listener above", "fill-down")] if can_fill else []
     if not cell:
         return f"{what} is missing", fill
     if any(each < " " or each == "\x7f" for each in cell):

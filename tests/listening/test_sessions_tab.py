@@ -11,8 +11,8 @@ from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store import records
 from acousmatic.store.database import Database
 from acousmatic.store.inclusion import PoolingUndecided, select_answers
+from acousmatic.store.records import Tally
 from acousmatic.store.safety.backups import list_backups
-from acousmatic.store.tallies import Tally
 from acousmatic.study.events import Page
 from acousmatic.ui import dialogs
 from acousmatic.ui.sessions.overview import favoured_position

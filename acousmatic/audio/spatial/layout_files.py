@@ -89,7 +89,7 @@ def _read_table(path: Path) -> LayoutFile:
         else:
             values[field] = table.numbers(column, missing=0.0 if field == "trim_db" else None)
     speakers = tuple(
-        _speaker(table.where(row), {field: cells[row] for field, cells in values.items()})
+        _speaker(str(table.where(row)), {field: cells[row] for field, cells in values.items()})
         for row in range(len(table.rows))
     )
     notes = [

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 from string import ascii_letters
 
-from acousmatic.errors import UserError
+from acousmatic.errors import Place, UserError
 from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.names import portable_name
 from acousmatic.stimuli.stimulus_set import load_stimuli
@@ -144,7 +144,7 @@ def _listeners_present(connection: sqlite3.Connection, table: AnswerTable, prefi
     if clashing:
         suggestion = f"{PurePath(table.name).stem[:20]}-{prefix}"
         raise Ambiguity(
-            f"{table.name}, row {table.row_numbers[rows_of[clashing[0]][0]]}: the study already "
+            f"the study already "
             f"has other answers from {listed([prefix + name for name in clashing], 5)}. If this "
             "is a corrected table, undo the earlier import first. If these are other people, "
             "give them other codes.",
@@ -155,6 +155,7 @@ def _listeners_present(connection: sqlite3.Connection, table: AnswerTable, prefi
                     suggestion,
                 )
             ],
+            at=Place(table.name, table.row_numbers[rows_of[clashing[0]][0]]),
         )
     return present
 
@@ -173,7 +174,7 @@ def _item_notes(
         )
         renames = [f"{old.removeprefix(options.item_prefix)}={new}" for old, new in same.items()]
         raise Ambiguity(
-            f"{table.name}, row {row}: is the item {quoted(old)} the study's {quoted(new)}? "
+            f"is the item {quoted(old)} the study's {quoted(new)}? "
             "If so, spell the items as the study does.",
             [
                 SuggestedFix(
@@ -182,6 +183,7 @@ def _item_notes(
                 ),
                 suggest("No: they are different items", "similar-items", "keep"),
             ],
+            at=Place(table.name, row),
         )
     known = held or _stimulus_names(study)
     if known and (strangers := sorted(items - known, key=natural_key)):

@@ -1,6 +1,5 @@
 """The dialog in which a table is previewed, and every doubt about it is settled."""
 
-import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -133,8 +132,7 @@ class TableDialog(QDialog, Generic[Outcome]):
         if content and not content.columns.keys() >= set(table_kind):
             roles = " and ".join(f"“{ROLE_LABELS[role]}”" for role in table_kind)
             problem, content = Ambiguity(f"Choose the columns for {roles}."), None
-        in_doubt = re.search(r", row (\d+):", str(problem))
-        self._preview.show_file(reading.grid, int(in_doubt[1]) if in_doubt else None)
+        self._preview.show_file(reading.grid, problem.at.row if problem and problem.at else None)
         self._preview.show_content(content, self._settings.options.listener_prefix)
         if problem is None and outcome is not None:
             self.outcome = outcome

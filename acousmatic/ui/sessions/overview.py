@@ -13,8 +13,7 @@ from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.database import Database
 from acousmatic.store.inclusion import SoundSet, sound_sets
 from acousmatic.store.opening import open_database
-from acousmatic.store.records import Listener, Status, read_listeners
-from acousmatic.store.tallies import Tally, read_tallies
+from acousmatic.store.records import Listener, Status, Tally, read_listeners, read_tallies
 from acousmatic.store.versions import Version, read_versions
 from acousmatic.study.folder import Study
 
