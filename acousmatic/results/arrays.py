@@ -13,6 +13,7 @@ from analysis.arrays import Array
 from analysis.comparisons import Comparisons
 
 DRAWS_FORMAT = 1
+_DETAILS = {"winner_first": float, "grade": float, "attribute": object, "material": object}
 
 
 def write_draws(path: Path, analysis: Analysis, simulated: bool) -> None:
@@ -49,9 +50,10 @@ def require_array(
 
 def comparison_arrays(data: Comparisons) -> dict[str, Array]:
     """Erasing a listener looks for their code in `listeners`."""
-    names = {"items": np.array(data.items), "listeners": np.array(data.listeners)}
-    columns = ("listener", "winner", "loser", "tie")
-    return names | {f"answer_{name}": getattr(data, name) for name in columns}
+    arrays = {"items": np.array(data.items), "listeners": np.array(data.listeners)}
+    for name in ("listener", "winner", "loser", "tie", *_DETAILS):
+        arrays[f"answer_{name}"] = np.array(getattr(data, name).tolist())  # text, and not objects
+    return arrays
 
 
 def read_comparisons(archive: Mapping[str, Array]) -> Comparisons:
@@ -64,4 +66,9 @@ def read_comparisons(archive: Mapping[str, Array]) -> Comparisons:
         for name in ("listener", "winner", "loser")
     )
     tie = require_array(archive, "answer_tie", "b", (None,))
-    return Comparisons(items, listeners, listener, winner, loser, tie)
+    details = {  # format 1 has none
+        name: archive[f"answer_{name}"].astype(kind)
+        for name, kind in _DETAILS.items()
+        if f"answer_{name}" in archive
+    }
+    return Comparisons(items, listeners, listener, winner, loser, tie, **details)

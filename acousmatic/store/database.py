@@ -30,10 +30,6 @@ _CAUSES = {
 class DamagedDatabase(StorageError):
     def __init__(self, path: Path, finding: str) -> None:
         super().__init__(f"The database {path} is damaged ({finding}). {_RESTORE}")
-        self.path, self.finding = path, finding
-
-    def __reduce__(self) -> tuple[type, tuple[Path, str]]:
-        return type(self), (self.path, self.finding)
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,9 @@ def test_the_audit_notices_a_lost_answer_an_extra_one_and_another_plan(tmp_path,
     run_listener(study, stop_after=2)
     database, audit = open_database(study), Audit(study)
     for trial in read_trials(database):
-        audit.note("pressed", ("L001", "pair", trial.number), trial[2:5])
+        audit.note(
+            "pressed", ("L001", "pair", trial.number), (trial.first, trial.second, trial.choice)
+        )
         audit.note("acknowledged")
     audit.check_database()
     with closing(sqlite3.connect(database.path)) as connection, connection:

@@ -21,7 +21,7 @@ from analysis.convergence import Quantity
 from tests.support.answers import QUICK, two_camps, write_table
 from tests.support.faults import full_disk
 from tests.support.frozen_study import TASTE, rebuild
-from tests.support.results import quick_results, simulated_dataset
+from tests.support.results import dataset_of, quick_results, simulated_dataset
 from tests.support.studies import make_study, run_listener
 
 FORMAT_1 = Path(__file__).parents[1] / "store" / "format_1"
@@ -225,3 +225,13 @@ def test_an_erased_listener_is_in_no_saved_fit(tmp_path):
     with pytest.raises(ListenerGone):
         save_fit(study, dataset, analysis)
     assert not list(study.fits_folder.iterdir())
+
+
+def test_order_attribute_material_and_grade_are_saved_with_the_fit(study):
+    rows = [
+        (who, "A", "B", "second", True, None, None, "width", "jazz", 2) for who in ("P1", "P2")
+    ] + [("P1", "B", "C", "first", False, None, None, "width", "rock")]
+    dataset = dataset_of(rows)
+    data = load_fit(save_fit(study, dataset, quick_results(dataset).analysis).path).fit.data
+    assert (data.material.tolist(), set(data.attribute)) == (["jazz", "rock", "jazz"], {"width"})
+    np.testing.assert_array_equal([data.winner_first, data.grade], [[0, np.nan, 0], [2, np.nan, 2]])

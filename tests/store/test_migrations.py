@@ -1,4 +1,4 @@
-"""A study as the first release left it, under today's schema and under one that has grown."""
+"""A study as the first release left it, under today's schema and with a new column and label."""
 
 import io
 import os
@@ -9,6 +9,7 @@ import sys
 import tarfile
 import tempfile
 from contextlib import closing
+from dataclasses import astuple
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,7 @@ from acousmatic.store.safety.merging import merge_studies
 from acousmatic.store.safety.restoring import restore_backup
 from acousmatic.study.events import StorageError
 from acousmatic.study.folder import Study
+from analysis.convergence import Quantity
 from tests.support import faults
 from tests.support.cli import run_cli
 from tests.support.frozen_study import TASTE, rebuild
@@ -78,6 +80,7 @@ def add_initials(connection):
 def study(request, original, monkeypatch):
     if request.param == "grown":
         add_version(monkeypatch, add_initials, "SELECT initial FROM listeners WHERE id = ?")
+        monkeypatch.setattr(Quantity, "label", lambda self, _=None: f"reworded {astuple(self)}")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o755)  # unlike tmp_path, a user other than root can reach it
         yield Study.open(shutil.copytree(original, Path(folder) / "study"))
