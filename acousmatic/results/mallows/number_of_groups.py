@@ -91,11 +91,7 @@ def _table(selection: Selection, scores: list[Score]) -> ResultTable:
     ]
     caption = "The means are those of the draws in the elbow plots."
     if scores:
-        columns += [
-            Column("Log score", 1),
-            Column("Minus the best", 1),
-            Column("Standard error", 1),
-        ]
+        columns += [Column(name, 1) for name in ("Log score", "Minus the best", "Standard error")]
         caption += (
             " The standard error is that of the difference from the best, paired by listener."
         )

@@ -10,9 +10,7 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QGridLayout,
     QGroupBox,
-    QHBoxLayout,
     QLineEdit,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -20,7 +18,17 @@ from acousmatic.errors import InputError
 from acousmatic.files.cells import parse_number
 from acousmatic.results.model import Option, Request, options_of, settings_from, values_of
 from acousmatic.ui.fields import choice_field, choose_value
-from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling, tooltip
+from acousmatic.ui.widgets import (
+    Notice,
+    button,
+    column,
+    container,
+    disable_because,
+    label,
+    row,
+    scrolling,
+    tooltip,
+)
 
 _LARGEST = "largest_size"
 
@@ -43,22 +51,15 @@ class AdvancedDialog(QDialog):
         self._numbers: dict[str, QLineEdit] = {}
         self._problem = Notice()
 
-        left = QVBoxLayout()
-        left.addWidget(self._form_box("Model", choices=True))
-        left.addWidget(self._form_box("Sampling", choices=False))
-        content = QWidget()
-        columns = QHBoxLayout(content)
-        columns.setContentsMargins(0, 0, 0, 0)
-        columns.addLayout(left)
-        columns.addWidget(self._priors_box())
-        layout = QVBoxLayout(self)
-        layout.setSpacing(12)
-        layout.addWidget(label("The defaults are the paper's model, and suit most studies."))
-        layout.addWidget(scrolling(content), 1)
-        layout.addWidget(self._problem)
+        left = column(
+            self._form_box("Model", choices=True), self._form_box("Sampling", choices=False)
+        )
+        content = container(row(left, self._priors_box(), margins=0))
+        opening = label("The defaults are the paper's model, and suit most studies.")
         reset = button("Restore defaults", lambda: self._show(Request.usual(model)))
         use = button("Use these", self._use, primary=True)
-        layout.addLayout(row(reset, None, use, button("Cancel", self.reject)))
+        buttons = row(reset, None, use, button("Cancel", self.reject))
+        self.setLayout(column(opening, (scrolling(content), 1), self._problem, buttons, spacing=12))
         use.setDefault(True)
         self._show(request)
         self.resize(content.sizeHint().width() + 48, content.sizeHint().height() + 120)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.results.mallows.plan_view import plan_parts, session_length
@@ -26,7 +26,17 @@ from acousmatic.ui.fields import number_field
 from acousmatic.ui.jobs import Job, JobProgress
 from acousmatic.ui.views.cards import ViewContext
 from acousmatic.ui.views.page import ViewPage
-from acousmatic.ui.widgets import Notice, button, disable_because, label, row, scrolling, tooltip
+from acousmatic.ui.widgets import (
+    Notice,
+    button,
+    column,
+    container,
+    disable_because,
+    label,
+    row,
+    scrolling,
+    tooltip,
+)
 from acousmatic.wording import counted
 
 _FIELDS = {  # the label, the limits, the decimals, and advice
@@ -85,28 +95,12 @@ class PlannerDialog(QDialog):
         super().done(result)
 
     def _arrange(self, origin: str) -> None:
-        side = QWidget()
-        column = QVBoxLayout(side)
-        column.setContentsMargins(0, 0, 8, 0)
-        column.setSpacing(12)
-        column.addLayout(self._form)
-        column.addWidget(self._simulate)
-        column.addWidget(self._length)
-        column.addWidget(label(origin, "muted"))
-        column.addStretch()
-        form = scrolling(side)
+        side = (self._form, self._simulate, self._length, label(origin, "muted"), None)
+        form = scrolling(container(column(*side, spacing=12, margins=(0, 0, 8, 0))))
         form.setFixedWidth(self._form.sizeHint().width() + 36)
-        main = QVBoxLayout()
-        main.addWidget(self._progress)
-        main.addWidget(self._problem)
-        main.addWidget(self.page, 1)
-        columns = QHBoxLayout()
-        columns.addWidget(form)
-        columns.addLayout(main, 1)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(16, 16, 16, 12)
-        layout.addLayout(columns)
-        layout.addLayout(row(None, close := button("Close", self.reject)))
+        main = column(self._progress, self._problem, (self.page, 1))
+        close = button("Close", self.reject)
+        self.setLayout(column(row(form, (main, 1)), row(None, close), margins=(16, 16, 16, 12)))
         for other in (close, self._progress.cancel_button):
             other.setAutoDefault(False)
         self._simulate.setDefault(True)

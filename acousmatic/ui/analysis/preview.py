@@ -27,9 +27,7 @@ class SoundPreview(QWidget):
         self._finder = NewestJob(self)  # a replaced sound is found by hashing files
         self._finder.succeeded.connect(self._play)
         self._finder.failed.connect(self.trouble)
-        self.setLayout(line := row(self._button, self._name))
-        line.setStretch(1, 1)
-        line.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(row(self._button, (self._name, 1), margins=0))
         self.hide()
 
     def play(self, dataset: Dataset, name: str) -> None:

@@ -5,7 +5,7 @@ import gc
 from dataclasses import replace
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLabel, QSpinBox, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QSpinBox, QStackedWidget, QWidget
 
 from acousmatic.results.model import Model, Request, options_of
 from acousmatic.results.registry import DEFAULT_MODEL
@@ -20,7 +20,7 @@ from acousmatic.ui.dialogs import run_dialog
 from acousmatic.ui.fields import show_lowest_as
 from acousmatic.ui.jobs import Job, JobProgress
 from acousmatic.ui.views.result_views import ResultViews
-from acousmatic.ui.widgets import EmptyState, Notice, Tone, button, disable_because, label, row
+from acousmatic.ui.widgets import EmptyState, Notice, button, column, disable_because, label, row
 from acousmatic.ui.workspace import LISTENER_SEATED, Tab, Workspace
 
 
@@ -55,7 +55,7 @@ class AnalysisTab(QWidget):
         self._report = button("Report…", self.views.save_report)
         self._plan = button("Planner…", self._open_planner)
         self._progress = JobProgress()
-        self._notice = Notice("", "info", button("Dismiss", lambda: self._say("", "info")))
+        self._notice = Notice("", "info", button("Dismiss", lambda: self._notice.say("", "info")))
         self._choose_sounds = button("Choose which sounds to analyse…", self._data.choose_sounds)
         self._empty = EmptyState(
             "",
@@ -86,26 +86,22 @@ class AnalysisTab(QWidget):
         choosing = (self._data, size_label, self._size, self._advanced, self._analyse)
         for page in (self._reading, self._empty, self.views):
             self._pages.addWidget(page)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(16, 12, 16, 12)
-        layout.setSpacing(8)
-        layout.addLayout(row(*choosing, None, self._saved, self._report, self._plan))
-        layout.addWidget(self._progress)
-        layout.addWidget(self._notice)
-        layout.addWidget(self._pages, 1)
-        layout.addWidget(self._preview)  # below, so that its appearing moves no figure
+        controls = row(*choosing, None, self._saved, self._report, self._plan)
+        # The preview is below, so that its appearing moves no figure.
+        below = (self._progress, self._notice, (self._pages, 1), self._preview)
+        self.setLayout(column(controls, *below, spacing=8, margins=(16, 12, 16, 12)))
 
     def _connect(self) -> None:
         state, workspace = self.state, self._workspace
         state.changed.connect(self._show_contents)
         state.busy_changed.connect(self._refresh_controls)
         state.job_started.connect(self._follow)
-        state.said.connect(self._say)
+        state.said.connect(self._notice.say)
         state.analysed.connect(self.views.show_main_view)
         self.views.leave_out_requested.connect(state.leave_out)
         self.views.take_back_requested.connect(state.take_back)
         self.views.stimulus_clicked.connect(self._play)
-        self._preview.trouble.connect(lambda trouble: self._say(trouble, "warning"))
+        self._preview.trouble.connect(lambda trouble: self._notice.say(trouble, "warning"))
         workspace.data_changed.connect(self._reload_if_shown)
         workspace.stimuli_changed.connect(self._reload_if_shown)
         workspace.session_running_changed.connect(self._refresh_controls)
@@ -143,7 +139,7 @@ class AnalysisTab(QWidget):
         )
         if contents.problems:
             lines = dict.fromkeys([*self._notice.text().splitlines(), *contents.problems[:3]])
-            self._say("\n".join(lines), "warning")
+            self._notice.say("\n".join(lines), "warning")
 
     def _refresh_controls(self) -> None:
         contents, busy = self.state.contents, BUSY if self.state.job else None
@@ -172,9 +168,6 @@ class AnalysisTab(QWidget):
         self._progress.show()
         if self._analyse.hasFocus():
             self._progress.setFocus()  # not Cancel itself, which a second key press would hit
-
-    def _say(self, text: str, tone: Tone) -> None:
-        self._notice.say(text, tone)
 
     def _start(self) -> None:
         request, size = self._request, self._size.value()

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QStandardPaths, Qt, Signal
-from PySide6.QtWidgets import QFrame, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QMenu, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.results.views.parts import Figure, ResultTable, export_csv
@@ -17,7 +17,7 @@ from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.export import export_figure
 from acousmatic.ui.theme import colours
 from acousmatic.ui.views.table_view import TableView
-from acousmatic.ui.widgets import button, disable_because, label, row
+from acousmatic.ui.widgets import button, column, disable_because, label, row
 
 _PADDING = 14
 _FIGURE_FORMATS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF drawing"}
@@ -65,12 +65,12 @@ class Card(QFrame):
         }
         action = part.action if isinstance(part, ResultTable) else None
         self._action = button(*actions[action]) if action else None
-        heading = row(label(part.title, "heading"), *filter(None, [self._action]), self._export)
-        heading.setStretch(0, 1)
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(_PADDING, 10, _PADDING, 10)
-        self._layout.addLayout(heading)
-        self._layout.addWidget(label(part.caption, "muted"))
+        heading = row(
+            (label(part.title, "heading"), 1), *filter(None, [self._action]), self._export
+        )
+        caption = label(part.caption, "muted")
+        self._layout = column(heading, caption, margins=(_PADDING, 10, _PADDING, 10))
+        self.setLayout(self._layout)
         self._layout.addSpacing(2)
 
     def draw(self, width: int) -> None:

@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from acousmatic.results.views.parts import Note, Part
 from acousmatic.ui.jobs import Job
 from acousmatic.ui.views.cards import Card, ViewContext
-from acousmatic.ui.widgets import Notice, label
+from acousmatic.ui.widgets import Notice, column, container, label
 
 _WIDEST = 1800
 _NARROWEST = 420
@@ -105,12 +105,8 @@ class ViewPage(QScrollArea):
         self._arrived.clear()
         if old := self.takeWidget():
             old.deleteLater()
-        sheet, self._column = QWidget(), QVBoxLayout()
-        self._column.setSpacing(_GAP)
-        layout = QVBoxLayout(sheet)
-        layout.setContentsMargins(0, 0, _GAP, 0)
-        layout.addLayout(self._column)
-        layout.addStretch()
+        self._column = column(spacing=_GAP)
+        sheet = container(column(self._column, None, margins=(0, 0, _GAP, 0)))
         sheet.setMaximumWidth(_WIDEST + _GAP)
         self.setWidget(sheet)
 

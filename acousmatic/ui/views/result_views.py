@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
 
 from acousmatic.results.model import Model
 from acousmatic.results.views.results import Results, View, ViewOptions
@@ -14,7 +14,7 @@ from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
 from acousmatic.ui.views.cards import ViewContext
 from acousmatic.ui.views.controls import Controls
 from acousmatic.ui.views.page import ViewPage
-from acousmatic.ui.widgets import Notice, Tone, label
+from acousmatic.ui.widgets import Notice, Tone, column, label, row
 
 
 class ResultViews(QWidget):
@@ -42,16 +42,9 @@ class ResultViews(QWidget):
         self._stack = QStackedWidget()
         self.pages: dict[str, ViewPage] = {}  # by the view's key
 
-        side, self._main = QVBoxLayout(), QVBoxLayout()
-        side.addWidget(self._list, 1)
-        side.addWidget(self._hint)
-        self._main.addWidget(self._marks)
-        self._main.addWidget(self._stack, 1)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(10)
-        layout.addLayout(side)
-        layout.addLayout(self._main, 1)
+        self._main = column(self._marks, (self._stack, 1))
+        side = column((self._list, 1), self._hint)
+        self.setLayout(row(side, (self._main, 1), spacing=10, margins=0))
         self._hint.hide()
         self._list_views(model)
         self._list.currentRowChanged.connect(self._switch)

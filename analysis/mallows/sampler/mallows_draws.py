@@ -4,8 +4,7 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
-from analysis.mallows.sampler.chain import Chain
-from analysis.mallows.sampler.chains import LOADING
+from analysis.mallows.sampler.chains import LOADING, Chain
 from analysis.mallows.sampler.iteration import Schedule
 from analysis.mallows.sampler.packing import from_lanes, pack_answers, pack_model
 from analysis.mallows.settings import Settings

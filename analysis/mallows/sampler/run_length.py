@@ -9,8 +9,7 @@ import numpy as np
 
 from analysis.comparisons import Comparisons
 from analysis.convergence import RHAT_LIMIT, Convergence
-from analysis.mallows.sampler.chain import Chain
-from analysis.mallows.sampler.chains import Chains
+from analysis.mallows.sampler.chains import Chain, Chains
 from analysis.mallows.sampler.consensus import ALONE, SAME_RANKS
 from analysis.mallows.sampler.iteration import Schedule
 from analysis.mallows.sampler.packing import block_count
