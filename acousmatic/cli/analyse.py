@@ -11,26 +11,16 @@ from typing import Annotated
 
 import typer
 
-from acousmatic.cli.options import with_settings, with_source
 from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
 from acousmatic.results.arrays import write_draws
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.mallows import MOST_GROUPS, MallowsAnalysis, select
+from acousmatic.results.mallows import MOST_GROUPS, select
 from acousmatic.results.mallows.summary import selection_summary, selection_text
 from acousmatic.results.model import Request, Summary
-from acousmatic.results.registry import DEFAULT_MODEL
 from acousmatic.results.summary import data_summary, description_text, fit_summary, fit_text
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of text.")]
-
-
-def register(app: typer.Typer) -> None:
-    app.command("describe")(with_source(describe))
-    app.command("fit")(with_source(with_settings(fit_model, DEFAULT_MODEL)))
-    app.command("select")(
-        with_source(with_settings(select_groups, MallowsAnalysis, but=["groups"]))
-    )
 
 
 def describe(as_json: AsJson = False, *, dataset: Dataset) -> None:

@@ -12,11 +12,6 @@ ListenerCode = Annotated[
 ]
 
 
-def register(app: typer.Typer) -> None:
-    for command in (backup, restore, erase):
-        app.command()(command)
-
-
 def backup(
     study: StudyFolder,
     only_list: Annotated[

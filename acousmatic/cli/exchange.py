@@ -13,11 +13,6 @@ from acousmatic.cli.progress import show_progress
 from acousmatic.tables.options import ReadOptions
 
 
-def register(app: typer.Typer) -> None:
-    app.command("import")(import_table)
-    app.command("export")(export)
-
-
 @with_table_options
 def import_table(
     study: StudyFolder,

@@ -7,11 +7,6 @@ import typer
 from acousmatic.cli.backup import ListenerCode, StudyFolder
 
 
-def register(app: typer.Typer) -> None:
-    for command in (exclude, include, pool):
-        app.command()(command)
-
-
 def exclude(
     study: StudyFolder,
     listener: ListenerCode,

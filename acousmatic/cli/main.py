@@ -3,27 +3,27 @@
 import inspect
 import io
 import sys
-from collections.abc import Sequence
-from importlib import import_module
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from acousmatic import __version__
-
-# Modules of this package with a `register(app)`, in the order in which help lists their commands.
-COMMAND_MODULES: list[str] = [
-    "new",
-    "analyse",
-    "report",
-    "simulate",
-    "merge",
-    "backup",
-    "inclusion",
-    "devices",
-    "exchange",
-]
+from acousmatic.cli import (
+    analyse,
+    backup,
+    devices,
+    exchange,
+    inclusion,
+    merge,
+    new,
+    report,
+    simulate,
+)
+from acousmatic.cli.options import with_settings, with_source
+from acousmatic.results.mallows import MallowsAnalysis
+from acousmatic.results.registry import DEFAULT_MODEL
 
 app = typer.Typer(
     add_completion=False,
@@ -53,7 +53,6 @@ def _options(
     """
 
 
-@app.command("open")
 def open_app(
     study: Annotated[Path | None, typer.Argument(metavar="STUDY", help="A study folder.")] = None,
     create: Annotated[
@@ -79,11 +78,28 @@ def open_app(
     raise typer.Exit(run(opened))
 
 
-for _name in COMMAND_MODULES:
-    import_module(f"acousmatic.cli.{_name}").register(app)
-for _command in app.registered_commands:
+COMMANDS: dict[str, Callable[..., None]] = {
+    "open": open_app,
+    "new": new.new,
+    "describe": with_source(analyse.describe),
+    "fit": with_source(with_settings(analyse.fit_model, DEFAULT_MODEL)),
+    "select": with_source(with_settings(analyse.select_groups, MallowsAnalysis, but=["groups"])),
+    "report": with_source(with_settings(report.report, DEFAULT_MODEL)),
+    "simulate": simulate.simulate_answers,
+    "merge": merge.merge,
+    "backup": backup.backup,
+    "restore": backup.restore,
+    "erase": backup.erase,
+    "exclude": inclusion.exclude,
+    "include": inclusion.include,
+    "pool": inclusion.pool,
+    "devices": devices.devices,
+    "import": exchange.import_table,
+    "export": exchange.export,
+}
+for _name, _command in COMMANDS.items():
     # Given a summary, the list of commands wraps it; left to find one, it cuts it short.
-    _command.short_help = (inspect.getdoc(_command.callback) or "").partition("\n\n")[0]
+    app.command(_name, short_help=(inspect.getdoc(_command) or "").partition("\n\n")[0])(_command)
 
 
 def _with_command(arguments: list[str]) -> list[str]:
@@ -91,7 +107,7 @@ def _with_command(arguments: list[str]) -> list[str]:
     if not arguments:
         return ["open"]
     first = arguments[0]
-    if first in typer.main.get_group(app).commands:
+    if first in COMMANDS:
         return arguments
     names_a_path = Path(first).name != first or Path(first).exists()
     return ["open", *arguments] if names_a_path and not first.startswith("-") else arguments

@@ -6,10 +6,6 @@ from typing import Annotated
 import typer
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(merge)
-
-
 def merge(
     study: Annotated[
         Path, typer.Argument(metavar="STUDY", help="The study that receives the listeners.")

@@ -8,10 +8,6 @@ import typer
 from acousmatic.cli.progress import show_progress
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(new)
-
-
 def new(
     study: Annotated[Path, typer.Argument(metavar="STUDY", help="The folder to make it in.")],
 ) -> None:

@@ -8,19 +8,13 @@ from typing import Annotated
 
 import typer
 
-from acousmatic.cli.options import with_settings, with_source
 from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.mallows import MOST_GROUPS
 from acousmatic.results.model import Request
-from acousmatic.results.registry import DEFAULT_MODEL
 from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.wording import listed, quoted
-
-
-def register(app: typer.Typer) -> None:
-    app.command("report")(with_source(with_settings(report, DEFAULT_MODEL)))
 
 
 def report(

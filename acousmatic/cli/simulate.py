@@ -22,10 +22,6 @@ _Mistakes: Any = value_type("mistakes", _OPTIONS["mistakes"])
 _OWN_PARAMETERS = {"theta": "bernoulli", "beta0": "logistic", "beta1": "logistic"}
 
 
-def register(app: typer.Typer) -> None:
-    app.command("simulate")(simulate_answers)
-
-
 def simulate_answers(
     out: Annotated[
         Path,

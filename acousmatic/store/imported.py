@@ -5,9 +5,8 @@ from dataclasses import dataclass, fields
 from operator import attrgetter
 
 from acousmatic.errors import UserError
-from acousmatic.store.codes import codes_in_use
 from acousmatic.store.database import Database, insert
-from acousmatic.store.identity import erased_uids, imported_uid
+from acousmatic.store.identity import codes_in_use, erased_uids, imported_uid
 from acousmatic.store.inclusion import ask_again_about_imports
 from acousmatic.store.schema import update_checksums
 from acousmatic.store.versions import IMPORTED, sound_set_number

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from acousmatic.errors import UserError
-from acousmatic.store.codes import listener_id
 from acousmatic.store.database import Database, insert
+from acousmatic.store.identity import listener_id
 from acousmatic.store.records import Listener, Status, Trial, listeners_in, trials_in
 from acousmatic.store.versions import IMPORTED, sound_set_number, versions_in
 from acousmatic.study.changes import describe_sound_changes

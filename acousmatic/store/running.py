@@ -8,8 +8,8 @@ from collections.abc import Mapping
 
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
-from acousmatic.store.codes import claim_code, listener_id
 from acousmatic.store.database import insert
+from acousmatic.store.identity import claim_code, listener_id
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import open_database
 from acousmatic.store.recorder import DatabaseRecorder, begin_sitting

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QPushButton, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QMessageBox, QPushButton, QWidget
 
-from acousmatic.ui.widgets import literal
+from acousmatic.ui.widgets import button, column, disable_because, label, literal, row
 
 _MOST_LINES = 20
 
@@ -123,3 +123,25 @@ def ask_where_to_save(
 def _chosen_paths(dialog: QFileDialog, mode: QFileDialog.FileMode) -> list[Path]:
     dialog.setFileMode(mode)
     return [Path(name) for name in dialog.selectedFiles()] if run_dialog(dialog) else []
+
+
+def ask_reason(parent: QWidget, code: str) -> str | None:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Leave out a listener")
+    dialog.setMinimumWidth(460)
+    reason = QLineEdit()
+    reason.setAccessibleName("Reason")
+    accept = button("Leave out", dialog.accept, primary=True)
+    accept.setDefault(True)
+
+    def enable() -> None:
+        disable_because(accept, None if reason.text().strip() else "Give a reason first.")
+
+    reason.textChanged.connect(enable)
+    enable()
+    question = label(
+        f"Why is {code} left out of the analysis? The reason goes into the report. The "
+        "answers are kept, and you can take the listener back in."
+    )
+    dialog.setLayout(column(question, reason, row(None, accept, button("Cancel", dialog.reject))))
+    return reason.text() if run_dialog(dialog) else None

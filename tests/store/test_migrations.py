@@ -7,7 +7,6 @@ import sqlite3
 import subprocess
 import sys
 import tarfile
-import tempfile
 from contextlib import closing
 from dataclasses import astuple
 from pathlib import Path
@@ -77,13 +76,11 @@ def add_initials(connection):
 
 
 @pytest.fixture(params=["today", "grown"])
-def study(request, original, monkeypatch):
+def study(request, original, tmp_path, monkeypatch):
     if request.param == "grown":
         add_version(monkeypatch, add_initials, "SELECT initial FROM listeners WHERE id = ?")
         monkeypatch.setattr(Quantity, "label", lambda self, _=None: f"reworded {astuple(self)}")
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder).chmod(0o755)  # unlike tmp_path, a user other than root can reach it
-        yield Study.open(shutil.copytree(original, Path(folder) / "study"))
+    return Study.open(shutil.copytree(original, tmp_path / "study"))
 
 
 def codes(study):

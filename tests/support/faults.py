@@ -1,6 +1,6 @@
 """Real ways for a database to fail, each lasting as long as a `with` block."""
 
-import os
+import ctypes
 import sqlite3
 import sys
 from contextlib import closing, contextmanager
@@ -36,21 +36,23 @@ def read_only(database):
 
 @contextmanager
 def read_only_folder(database):
-    """The whole study, by its permissions. Root, whom they do not bind, becomes nobody."""
-    if sys.platform == "win32":
-        pytest.skip("Windows has no read-only folders")
-    study = database.path.parents[1]
+    """The whole study, by its permissions. Root gives up its right to override them."""
+    if sys.platform != "linux":
+        pytest.skip("this sets Linux's capabilities")
+    study, libc = database.path.parents[1], ctypes.CDLL(None)
     modes = {path: path.stat().st_mode for path in (study, *study.rglob("*"))}
-    as_root = os.geteuid() == 0
+    header, rights = (ctypes.c_uint32 * 2)(0x20080522, 0), (ctypes.c_uint32 * 6)()
+    assert libc.capget(header, rights) == 0
+    effective = rights[0]
     try:
         for path in modes:
             path.chmod(0o555)
-        if as_root:
-            os.seteuid(65534)
+        rights[0] &= ~0b10  # CAP_DAC_OVERRIDE
+        assert libc.capset(header, rights) == 0
         yield
     finally:
-        if as_root:
-            os.seteuid(0)
+        rights[0] = effective
+        libc.capset(header, rights)
         for path, mode in modes.items():
             path.chmod(mode)
 

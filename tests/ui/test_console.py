@@ -89,7 +89,7 @@ def test_a_new_study_is_made_from_the_welcome_screen_behind_a_progress_bar(qtbot
     qtbot.waitUntil(lambda: "sounds were not made" in visible_text(window), timeout=PATIENCE)
     assert needs_rendering(tmp_path / "Étude")
 
-    with qtbot.waitSignal(window.workspace.stimuli_changed):
+    with qtbot.waitSignal(window.workspace.stimuli_changed, timeout=PATIENCE):
         find(window.view.health, "Make the sounds").click()
     assert len(Study.open(tmp_path / "Étude").load_snapshot().test) == 12
     assert window.view.health.isHidden()

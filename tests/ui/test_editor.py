@@ -134,7 +134,7 @@ def test_a_text_box_shows_all_of_its_text(qtbot, editor):
     turn_to(editor, "Consent")
     box = find(editor, "Text")
     box.setPlainText("Many words that wrap. " * 60)
-    qtbot.waitUntil(lambda: box.verticalScrollBar().maximum() == 0)
+    qtbot.waitUntil(lambda: box.verticalScrollBar().maximum() == 0, timeout=PATIENCE)
 
 
 def test_a_change_waits_while_the_file_is_broken_and_is_saved_once_it_is_mended(editor, study):
@@ -161,7 +161,7 @@ def test_a_broken_file_is_restored_to_what_listeners_were_given(
     find(editor, "Restore").click()
     assert study.load_protocol().replays == 4
     assert (study.folder / "study.toml.broken-1").read_text(encoding="utf-8") == "[[["
-    qtbot.waitUntil(lambda: "Pairs per listener" in visible_text(editor))
+    qtbot.waitUntil(lambda: "Pairs per listener" in visible_text(editor), timeout=PATIENCE)
 
 
 def test_questionnaires_can_be_reordered(editor, study):

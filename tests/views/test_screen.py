@@ -134,11 +134,11 @@ def test_leaving_out_after_sorting_and_taking_back(screen, two_groups):
     table.horizontalHeader().setSortIndicator(0, Qt.SortOrder.DescendingOrder)
     screen.click_cell(table, 0, 1)
     when_dialog_opens(lambda dialog: (find(dialog, "Reason").setText("slept"), dialog.accept()))
-    with screen.qtbot.waitSignal(screen.views.leave_out_requested) as request:
+    with screen.qtbot.waitSignal(screen.views.leave_out_requested, timeout=PATIENCE) as request:
         leave_out.click()
     assert request.args == ["24", "slept"]
     screen.click_cell(cards["Listeners left out"].content, 0, 1)
-    with screen.qtbot.waitSignal(screen.views.take_back_requested) as request:
+    with screen.qtbot.waitSignal(screen.views.take_back_requested, timeout=PATIENCE) as request:
         find(screen.views, "Take back in").click()
     assert request.args == ["X"]
 

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
+from math import exp, lgamma, log
 
 import numpy as np
 
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.sign_test import sign_test
 from acousmatic.results.views.parts import Interval
 from analysis.arrays import Array, Floats
 from analysis.diagnostics import Z_95
@@ -64,3 +65,12 @@ def response_bias(dataset: Dataset) -> ResponseBias:
         np.array([own.mean() if len(own) else np.nan for own in known(data.replays)]),
         np.array([np.median(own) if len(own) else np.nan for own in known(data.response_seconds)]),
     )
+
+
+@cache
+def sign_test(heads: int, tosses: int) -> float:
+    """The chance that a fair coin gives a count at least this uneven, either way."""
+    # In logarithms, since an imported listener may have thousands of answers.
+    whole = lgamma(tosses + 1) - tosses * log(2)
+    counts = range(min(heads, tosses - heads) + 1)
+    return min(1.0, 2 * sum(exp(whole - lgamma(k + 1) - lgamma(tosses - k + 1)) for k in counts))

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 
 from acousmatic.errors import UserError
 from acousmatic.stimuli.stimulus_set import load_stimuli
-from acousmatic.store.codes import codes_in_use
-from acousmatic.store.identity import erased_uids, exported_uid, undone_uids
+from acousmatic.store.identity import codes_in_use, erased_uids, exported_uid, undone_uids
 from acousmatic.store.inclusion import ask_again_about_imports
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import check_database, has_database, open_database, upgraded_copy

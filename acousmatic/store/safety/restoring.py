@@ -7,9 +7,8 @@ from pathlib import Path
 
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import draft_in, write_atomically
-from acousmatic.store.codes import last_code_number, reserve_code_numbers
 from acousmatic.store.database import DamagedDatabase, Database
-from acousmatic.store.identity import erased_uids
+from acousmatic.store.identity import erased_uids, last_code_number, reserve_code_numbers
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import check_database, migrate
 from acousmatic.store.safety.backups import (

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from acousmatic.errors import UserError
-from acousmatic.store.codes import codes_in_use
 from acousmatic.store.database import Database, in_memory
-from acousmatic.store.identity import erased_uids
+from acousmatic.store.identity import codes_in_use, erased_uids
 from acousmatic.store.inclusion import ask_again_about_imports
 from acousmatic.store.safety.listener_record import (
     ALL_TABLES,

@@ -9,8 +9,7 @@ from acousmatic.store.inclusion import exclude_listener, include_listener
 from acousmatic.store.records import Listener, Status
 from acousmatic.store.safety.erasing import Erasure, erase_listener
 from acousmatic.study.session import ListeningSession
-from acousmatic.ui.dialogs import confirm
-from acousmatic.ui.exclusion_dialog import ask_reason
+from acousmatic.ui.dialogs import ask_reason, confirm
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.sessions.details import list_versions, read_listener_record, show_listings
 from acousmatic.ui.sessions.overview import Overview, read_overview

@@ -6,7 +6,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGroupBox, QLineEdit, QWidget
 
 from acousmatic.errors import Cause
-from acousmatic.store.codes import LONGEST_CODE
+from acousmatic.store.identity import LONGEST_CODE
 from acousmatic.store.running import resume_listener, start_listener
 from acousmatic.store.safety.backups import back_up, study_database
 from acousmatic.study.events import Page

@@ -11,8 +11,7 @@ from PySide6.QtWidgets import QFrame, QMenu, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.results.views.parts import Figure, ResultTable, export_csv
-from acousmatic.ui.dialogs import ask_where_to_save, show_error
-from acousmatic.ui.exclusion_dialog import ask_reason
+from acousmatic.ui.dialogs import ask_reason, ask_where_to_save, show_error
 from acousmatic.ui.figures.drawing import Drawing
 from acousmatic.ui.figures.export import export_figure
 from acousmatic.ui.theme import colours
