@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize
-from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
+from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QWidget
 
 from acousmatic.errors import UserError
@@ -18,6 +18,7 @@ from acousmatic.ui.console.study_view import StudyView
 from acousmatic.ui.console.welcome import Welcome
 from acousmatic.ui.dialogs import ask_for_folder, confirm, open_file, show_error
 from acousmatic.ui.jobs import stop_all_jobs
+from acousmatic.ui.keys import stands_for
 from acousmatic.ui.theme import Appearance, apply_theme
 from acousmatic.ui.widgets import disable_because, literal
 from acousmatic.ui.workspace import LISTENER_SEATED, Tab, Workspace
@@ -91,6 +92,12 @@ class ConsoleWindow(QMainWindow):
             stop_all_jobs()
             view.workspace.close()
             self._show_welcome()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        for action in self.findChildren(QAction):
+            if stands_for(event, action.shortcut()):
+                action.trigger()
+        super().keyPressEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         warning = (

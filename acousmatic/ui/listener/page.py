@@ -102,10 +102,3 @@ class PageWidget(QWidget):
         if usable:
             target = usable[min(max(place + step, 0), len(usable) - 1)]
             target.setFocus(Qt.FocusReason.TabFocusReason)
-
-
-def digit_of(event: QKeyEvent) -> int | None:
-    """The digit typed, in any script. With Ctrl or Alt it is someone's shortcut, not an answer."""
-    chord = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
-    typed = event.text()
-    return int(typed) if typed.isdecimal() and not event.modifiers() & chord else None

@@ -10,10 +10,11 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
 from acousmatic.study.form import Form
 from acousmatic.study.questionnaire import Response
 from acousmatic.study.words import fill
+from acousmatic.ui.keys import digit_of
 from acousmatic.ui.listener.buttons import ENTER_KEYS, OptionButton
 from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.fonts import FontScale, breakable
-from acousmatic.ui.listener.page import PageWidget, digit_of
+from acousmatic.ui.listener.page import PageWidget
 
 _DIGIT_KEYS = 9
 _WHOLE_NUMBER = re.compile(r"-?\d+")

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QWidget
 
 from acousmatic.study.events import Page, Position
 from acousmatic.study.words import fill
+from acousmatic.ui.keys import digit_of
 from acousmatic.ui.listener.buttons import Button, SoundCard
 from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.fonts import FontScale, breakable
-from acousmatic.ui.listener.page import PageWidget, digit_of
+from acousmatic.ui.listener.page import PageWidget
 from acousmatic.ui.widgets import row
 
 _CARDS_IN_A_ROW = 4

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QWidget
 
 from acousmatic.study.events import Page
 from acousmatic.study.words import fill
+from acousmatic.ui.keys import stands_for
 from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.fonts import FontScale, breakable, reading_direction
 from acousmatic.ui.listener.page import PageWidget
@@ -97,6 +98,12 @@ class ListenerWindow(QWidget):
         """Lets a researcher who has only this screen see what her keys did."""
         self._level_db = level_db
         self._show_hints()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if stands_for(event, QKeySequence(LEAVE_KEYS)):
+            self.leave_requested.emit()
+        else:
+            super().keyPressEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         session = self._session

@@ -16,6 +16,7 @@ from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.window import ListenerWindow
 from acousmatic.ui.playback import Playback
 from acousmatic.ui.sessions.checks import Readiness
+from acousmatic.ui.sessions.keep_awake import KeepAwake
 from acousmatic.ui.workspace import Workspace
 
 _STEP_DB = 2.0
@@ -90,6 +91,7 @@ class SessionRun(QObject):
         self.window.level_requested.connect(self.change_level)
         if self.level:
             self.window.show_level(ready.booth.level_db)
+        self._awake = KeepAwake()
 
     def level_obstacle(self, direction: int) -> str | None:
         if self.level is None:
@@ -133,6 +135,7 @@ class SessionRun(QObject):
         self.open_fault = self.session.fault
         self.controller.close()
         self.window.dismiss()
+        self._awake.release()
         self._playback.release()
         self._close_session()
         self._closed()
