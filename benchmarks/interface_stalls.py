@@ -53,7 +53,7 @@ def longest_stall(act, is_done):
 
 def simulated_study(folder, listeners):
     from acousmatic.results.mallows.example import simulate_paper_groups
-    from acousmatic.store.imported import store_answers
+    from acousmatic.store.exchange.imports import store_answers
     from acousmatic.store.opening import open_database
     from analysis.answers import Answer
     from tests.support.studies import make_study

@@ -5,13 +5,18 @@ from typing import Annotated
 
 import typer
 
+from acousmatic.cli.study_argument import opened
+
 
 def merge(
     study: Annotated[
         Path, typer.Argument(metavar="STUDY", help="The study that receives the listeners.")
     ],
     booths: Annotated[
-        list[Path], typer.Argument(metavar="BOOTH", help="Studies to take them from; only read.")
+        list[Path],
+        typer.Argument(
+            metavar="BOOTH", help="Studies, or database files, to take them from; only read."
+        ),
     ],
     allow_different_sounds: Annotated[
         bool,
@@ -28,18 +33,14 @@ def merge(
     name added to it.
     """
     from acousmatic.store.safety.merging import DifferentSounds, merge_studies
-    from acousmatic.study.folder import Study
 
-    try:
-        outcomes = merge_studies(
-            Study.open(study),
-            [Study.open(booth) for booth in booths],
-            allow_different_sounds=allow_different_sounds,
-        )
-    except DifferentSounds as refusal:
-        raise DifferentSounds(
-            f"{refusal} To keep them in one study all the same, as a set that is not pooled "
-            "until you say so, add --allow-different-sounds."
-        ) from None
-    for outcome in outcomes:
-        print(*outcome.describe(), sep="\n  ")
+    with opened(study) as own:
+        try:
+            outcomes = merge_studies(own, booths, allow_different_sounds=allow_different_sounds)
+        except DifferentSounds as refusal:
+            raise DifferentSounds(
+                f"{refusal} To keep them in one study all the same, as a set that is not pooled "
+                "until you say so, add --allow-different-sounds."
+            ) from None
+        for outcome in outcomes:
+            print(*outcome.describe(), sep="\n  ")

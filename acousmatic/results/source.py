@@ -68,6 +68,7 @@ def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Datase
     from acousmatic.store.inclusion import select_answers
     from acousmatic.store.opening import open_database
     from acousmatic.store.records import Status, read_listeners
+    from acousmatic.store.safety.warnings import file_warnings
     from acousmatic.store.versions import read_versions
 
     database = open_database(study)
@@ -100,6 +101,7 @@ def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Datase
         left_out=chosen.left_out,
         unfinished=tuple(each.code for each in everyone if each.status is Status.UNFINISHED),
         pooling_reason=chosen.pooling_reason,
+        notes=tuple(file_warnings(database)),
     )
 
 

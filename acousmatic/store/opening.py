@@ -1,12 +1,11 @@
 """Opening a study's database: create, check, and bring up to date."""
 
 import sqlite3
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NoReturn
 
-from acousmatic.store.database import DamagedDatabase, Database, in_memory
+from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.safety.backups import back_up, list_backups, study_database
 from acousmatic.store.schema import (
     column_names,
@@ -15,6 +14,7 @@ from acousmatic.store.schema import (
     latest_version,
     schema_version,
     upgrade,
+    upgraded_copy,
 )
 from acousmatic.study.events import StorageError
 from acousmatic.study.folder import Study
@@ -55,18 +55,6 @@ def open_database(study: Study) -> Database:
 def migrate(database: Database) -> None:
     with database.connected() as connection:
         upgrade(connection)
-
-
-@contextmanager
-def upgraded_copy(database: Database) -> Iterator[sqlite3.Connection]:
-    """In memory and in today's schema, so that reading an older file never changes it."""
-    with in_memory() as copy:
-        with database.reading() as source:
-            source.execute("SELECT 1 FROM sqlite_master").fetchone()  # backup() waits for ever
-            source.backup(copy)
-        with database.explaining_errors():
-            upgrade(copy)
-        yield copy
 
 
 def has_database(study: Study) -> bool:

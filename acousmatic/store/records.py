@@ -24,6 +24,7 @@ class Status(StrEnum):
 @dataclass(frozen=True)
 class Listener:
     code: str
+    uid: str
     status: Status
     answered: int
     planned: int
@@ -140,12 +141,14 @@ def trials_in(connection: sqlite3.Connection, only: int | None = None) -> list[T
 def listeners_in(connection: sqlite3.Connection) -> list[Listener]:
     scores = _scores(connection)
     covariates: dict[int, dict[str, float | str]] = defaultdict(dict)
-    for listener, name, value in connection.execute("SELECT * FROM covariates"):
+    for listener, name, value in connection.execute(
+        "SELECT listener, name, value FROM covariates ORDER BY listener, name, imported_at"
+    ):
         covariates[listener][name] = value
     statuses = {None: Status.IMPORTED, Page.THANKS: Status.FINISHED, Page.DECLINED: Status.DECLINED}
     cursor = connection.execute(
-        "SELECT id, page, code, count(choice) AS answered, count(number) AS planned, sound_set,"
-        " version, seed, source, started_at, consented_at, finished_at, exclusion_reason"
+        "SELECT id, page, code, uid, count(choice) AS answered, count(number) AS planned,"
+        " sound_set, version, seed, source, started_at, consented_at, finished_at, exclusion_reason"
         " FROM listeners LEFT JOIN trials ON listener = id GROUP BY id ORDER BY id"
     )
     columns = [column[0] for column in cursor.description[2:]]

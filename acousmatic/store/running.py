@@ -1,4 +1,4 @@
-"""Starting a listener, and resuming one."""
+"""Starting, resuming and renaming a listener."""
 
 import json
 import secrets
@@ -13,6 +13,8 @@ from acousmatic.store.identity import claim_code, listener_id
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import open_database
 from acousmatic.store.recorder import DatabaseRecorder, begin_sitting
+from acousmatic.store.safety.backups import STARTED, back_up_or_warn
+from acousmatic.store.safety.copies import reserve_codes_of_copies
 from acousmatic.store.schema import update_checksums
 from acousmatic.store.versions import record_version, versions_in
 from acousmatic.study.design import Pair, plan_pairs
@@ -47,7 +49,8 @@ def start_listener(
     with take_run_lock(study) as run_lock:
         database = open_database(study)
         with database.writing() as connection:
-            code = claim_code(connection, code)
+            reserve_codes_of_copies(connection, database)
+            code = claim_code(connection, uid, code)
             version = record_version(connection, snapshot, now)
             answered = _answered_pairs(connection, version.sound_set)
             plan = plan_pairs(snapshot.protocol, list(hashes), seed, answered)
@@ -72,6 +75,8 @@ def start_listener(
             )
             begin_sitting(connection, listener, audio, now)
             update_checksums(connection, listener)
+        # So that if the database is lost during the session, a restore can still name them.
+        back_up_or_warn(database, STARTED)
         recorder = DatabaseRecorder(database, uid, run_lock.pop_all())
     return ListeningSession(snapshot, stimuli, ResumeState(code, plan), recorder)
 
@@ -89,6 +94,25 @@ def resume_listener(study: Study, code: str, audio: Mapping[str, object]) -> Lis
             update_checksums(connection, listener)
         recorder = DatabaseRecorder(database, uid, run_lock.pop_all())
     return ListeningSession(snapshot, stimuli, resume_state, recorder)
+
+
+def rename_listener(study: Study, old: str, new: str) -> list[str]:
+    """The old code stays theirs, and is never given to another. Returns any warnings."""
+    if not new.strip():
+        raise UserError("Give the listener's new code.")
+    with take_run_lock(study):
+        database = open_database(study)
+        with database.writing() as connection:
+            listener = listener_id(connection, old)
+            query = "SELECT uid, renamed_at FROM listeners WHERE id = ?"
+            uid, renamed_at = connection.execute(query, (listener,)).fetchone()
+            reserve_codes_of_copies(connection, database)
+            connection.execute(
+                "UPDATE listeners SET code = ?, renamed_at = ? WHERE id = ?",
+                (claim_code(connection, uid, new), utc_now(after=renamed_at), listener),
+            )
+            update_checksums(connection, listener)
+        return back_up_or_warn(database, "decision")
 
 
 def _answered_pairs(connection: sqlite3.Connection, sound_set: int) -> dict[Pair, int]:

@@ -3,10 +3,12 @@
 There are checksums because SQLite cannot tell one valid value from another.
 """
 
+import hashlib
 import json
 import sqlite3
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib import resources
 from typing import Literal, NamedTuple
@@ -46,6 +48,30 @@ def _script(version: int) -> str:
     return (resources.files(__package__) / f"schema_{version}.sql").read_text(encoding="utf-8")
 
 
+def code_digest(code: str) -> str:
+    """Case-folded, because a spreadsheet takes l001 and L001 for the same listener."""
+    return hashlib.sha256(code.casefold().encode(errors="replace")).hexdigest()[:32]
+
+
+def _step_to_2(connection: sqlite3.Connection) -> None:
+    sql_step(_script(2))(connection)
+    (last,) = connection.execute("SELECT max(CAST(value AS INTEGER)) FROM counters").fetchone()
+    owners = {f"L{number:03}": "" for number in range(1, min(last or 0, 99_999) + 1)}
+    owners |= dict(connection.execute("SELECT code, uid FROM listeners"))
+    rows = ((code_digest(str(code)), uid) for code, uid in owners.items())
+    connection.executemany("INSERT OR REPLACE INTO codes VALUES (?, ?)", rows)
+    connection.execute("DROP TABLE counters")
+    # A pooling names its sets by fingerprint now, so that it means the same in any copy.
+    sets = dict(connection.execute("SELECT id, fingerprint FROM sound_sets"))
+    poolings = connection.execute("SELECT id, offered, chosen FROM poolings").fetchall()
+    for row, *lists in poolings:
+        offered, chosen = ([sets.get(number, "") for number in json.loads(each)] for each in lists)
+        connection.execute(
+            "UPDATE poolings SET offered = ?, chosen = ? WHERE id = ?",
+            (json.dumps([*offered, "imported 0", "imported 1"]), json.dumps(chosen), row),
+        )
+
+
 # Fractions are taken to six places, which a dump to text preserves on any machine.
 _VERSION_1 = SchemaVersion(
     sql_step(_script(1)),
@@ -66,11 +92,12 @@ _VERSION_1 = SchemaVersion(
     ),
 )
 _VERSION_2 = SchemaVersion(
-    sql_step(_script(2)),
+    _step_to_2,
     answers=(
         *_VERSION_1.answers,
         "SELECT attribute, material, grade, block, kind, expected, reference_sha256, listening"
         " FROM trials WHERE listener = ? ORDER BY number",
+        "SELECT imported_at, imported_from, renamed_at FROM listeners WHERE id = ?",
     ),
     sittings=_VERSION_1.sittings,
 )
@@ -84,7 +111,7 @@ class NewerDatabase(UserError):
 def schema_version(database: Database) -> int:
     """0 for a file with nothing in it. Refuses, without writing, what this app cannot read."""
     with database.reading() as connection:
-        version = _version_of(connection)
+        version = version_of(connection)
         (application,) = connection.execute("PRAGMA application_id").fetchone()
         has_tables = connection.execute("SELECT 1 FROM sqlite_master").fetchone()
     if (has_tables and application != APPLICATION_ID) or version < 0:
@@ -108,7 +135,7 @@ def upgrade(connection: sqlite3.Connection, to: int | None = None) -> None:
     connection.execute("PRAGMA foreign_keys = OFF")
     connection.execute("BEGIN IMMEDIATE")
     # Read under the lock: another copy of the app may just have done this.
-    start = _version_of(connection)
+    start = version_of(connection)
     for reached, version in enumerate(VERSIONS[start:to], start + 1):
         version.step(connection)
         connection.execute(f"PRAGMA user_version = {reached}")
@@ -121,6 +148,18 @@ def upgrade(connection: sqlite3.Connection, to: int | None = None) -> None:
         )
     connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
     connection.execute("COMMIT")
+
+
+@contextmanager
+def upgraded_copy(database: Database) -> Iterator[sqlite3.Connection]:
+    """In memory and in today's schema, so that reading an older file never changes it."""
+    with in_memory() as copy:
+        with database.reading() as source:
+            source.execute("SELECT 1 FROM sqlite_master").fetchone()  # backup() waits for ever
+            source.backup(copy)
+        with database.explaining_errors():
+            upgrade(copy)
+        yield copy
 
 
 def column_names(connection: sqlite3.Connection) -> set[tuple[str, str]]:
@@ -163,11 +202,11 @@ def is_intact(connection: sqlite3.Connection, listener: int, *only: Checksum) ->
 
 
 def _checksum(connection: sqlite3.Connection, listener: int, which: Checksum) -> int:
-    queries = getattr(VERSIONS[_version_of(connection) - 1], which)
+    queries = getattr(VERSIONS[version_of(connection) - 1], which)
     rows = [connection.execute(query, (listener,)).fetchall() for query in queries]
     # Damage can turn text into bytes, which JSON has no form for.
     return zlib.crc32(json.dumps(rows, default=repr).encode())
 
 
-def _version_of(connection: sqlite3.Connection) -> int:
+def version_of(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])

@@ -2,8 +2,9 @@
 
 import typing
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 from typing import Literal
 
@@ -31,8 +32,12 @@ class StorageError(UserError):
     """The disk or the database refused. Nothing was half written, and trying again is safe."""
 
 
-def utc_now() -> str:
-    return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+def utc_now(after: str | None = None) -> str:
+    """Later than `after`, even if the clock has been put back or another computer's is ahead."""
+    now = datetime.now(UTC)
+    with suppress(TypeError, ValueError):  # there is no such time
+        now = max(now, datetime.fromisoformat(after or "") + timedelta(milliseconds=1))
+    return now.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,12 @@ class Study:
         """Reads nothing yet: a mistake in study.toml must not stand between a lab and its data."""
         study = cls(folder.resolve())
         if not study.protocol_path.is_file():
+            if any(study.sessions_folder.glob("**/*.sqlite")):
+                raise UserError(
+                    f"{folder} has lost its study.toml, but its answers are safe. Put your copy "
+                    f"of that file back. Without one, 'acousmatic open --create' on this folder "
+                    "writes the default protocol and keeps everything else."
+                )
             cause = "it has no study.toml" if folder.is_dir() else "there is no such folder"
             raise UserError(
                 f"{folder} is not a study: {cause}. Choose another folder, or make a new study."

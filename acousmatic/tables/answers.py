@@ -31,6 +31,7 @@ class AnswerTable:
     row_numbers: Sequence[int]
     columns: Mapping[str, int]
     notes: tuple[str, ...]  # what was assumed or left out, for the user to see
+    identifiers: Mapping[str, str]  # the uid by listener, if the table is our own export
 
     @property
     def items(self) -> set[str]:
@@ -68,6 +69,7 @@ def answers_from(table: Table, options: ReadOptions) -> AnswerTable:
     pair = [found[role] for role in (columns.CHART if is_chart else columns.OUTCOME)[:2]]
     if ours:
         table = own_export.included_rows(table, found["listener"])
+        table = own_export.identified(table, found["listener"])
     table = rows.complete_rows(table, found, options, verbatim=ours)
 
     notes: list[str] = []
@@ -106,7 +108,8 @@ def answers_from(table: Table, options: ReadOptions) -> AnswerTable:
     ]
     if not ours:
         notes += _remarks(table, found, answers, order_known)
-    return AnswerTable(table.name, answers, table.row_numbers, found, (*table.notes, *notes))
+    uids = own_export.identifiers(table, (answer.listener for answer in answers))
+    return AnswerTable(table.name, answers, table.row_numbers, found, (*table.notes, *notes), uids)
 
 
 def _item_names(

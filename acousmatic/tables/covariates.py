@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from acousmatic.errors import UserError
@@ -30,6 +30,7 @@ class CovariateTable:
     listeners: list[str]
     columns: Mapping[str, int]
     notes: tuple[str, ...]
+    identifiers: Mapping[str, str]  # the uid by listener, if the table is our own export
 
     def summary(self) -> str:
         return f"{listed(list(self.values))} for {counted(len(self.listeners), 'listener')}."
@@ -63,7 +64,7 @@ class CovariateTable:
             name: {code: value for code, value in column.items() if code in known}
             for name, column in self.values.items()
         }
-        return CovariateTable(self.name, values, here, self.columns, tuple(notes))
+        return replace(self, values=values, listeners=here, notes=tuple(notes))
 
 
 def same_listeners(pairs: list[tuple[str, str]]) -> SuggestedFix:
@@ -82,6 +83,7 @@ def read_covariates(path: Path, options: ReadOptions | None = None) -> Covariate
 def covariates_from(table: Table, options: ReadOptions) -> CovariateTable:
     ours = own_export.is_ours(table)
     listener = _listener_column(table, options)
+    table = own_export.identified(table, listener)
     table = rows.complete_rows(table, {"listener": listener}, options, verbatim=ours)
     notes = list(table.notes)
     cells = table.texts(listener)
@@ -105,7 +107,8 @@ def covariates_from(table: Table, options: ReadOptions) -> CovariateTable:
             values[heading] = {c: v for c, v in zip(codes, read, strict=True) if v is not None}
     if not values:
         raise UserError(f"{table.name} has no headed column of values besides the listener's.")
-    return CovariateTable(table.name, values, codes, {"listener": listener}, tuple(notes))
+    uids = own_export.identifiers(table, codes)
+    return CovariateTable(table.name, values, codes, {"listener": listener}, tuple(notes), uids)
 
 
 def looks_like_covariates(table: Table) -> bool:

@@ -1,6 +1,8 @@
 """What more can be read from a table that Acousmatic itself exported."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 
 from acousmatic.errors import UserError
 from acousmatic.files.cells import parse_number
@@ -9,6 +11,7 @@ from acousmatic.tables.rows import dropping
 from acousmatic.wording import listed, quoted
 
 MARK = "acousmatic_format"
+IDENTIFIER = "acousmatic_id"
 FORMAT = 1
 
 
@@ -41,6 +44,39 @@ def included_rows(table: Table, listener: int) -> Table:
     codes = sorted({table.rows[index][listener] for index in out})
     note = f"Left out the rows whose “included” is “no” ({len(out):,}), from {listed(codes)}."
     return dropping(table, out, note)
+
+
+def identified(table: Table, listener: int) -> Table:
+    """Exports pasted together may give two people one code, or hold one person twice."""
+    column = table.find(IDENTIFIER)
+    if column is None:
+        return table
+    trial = table.find("trial")
+    code_of: dict[str, str] = {}
+    taken, seen, repeats, rows, notes = set(), set(), set(), [], []
+    for index, row in enumerate(table.rows):
+        uid, code = row[column], row[listener]
+        if uid and uid not in code_of:
+            code_of[uid] = f"{code}-{uid[:6]}" if code in taken else code
+            if code in taken:
+                notes.append(f"Two people have the code {quoted(code)}. One is now {code_of[uid]}.")
+            taken.add(code)
+        if uid and (key := (uid, None if trial is None else row[trial])) in seen:
+            repeats.add(index)
+        elif uid:
+            seen.add(key)
+        rows.append((*row[:listener], code_of.get(uid, code), *row[listener + 1 :]))
+    table = replace(table, rows=rows, notes=(*table.notes, *notes))
+    if repeats and (trial is not None or table.find("status") is not None):
+        return dropping(table, repeats, f"Left out {len(repeats):,} rows that stand twice.")
+    return table
+
+
+def identifiers(table: Table, names: Iterable[str]) -> dict[str, str]:
+    """The uid by listener, from the listener of each row. Older exports have none."""
+    column = table.find(IDENTIFIER)
+    pairs = () if column is None else zip(names, table.texts(column), strict=True)
+    return {name: uid for name, uid in pairs if uid}
 
 
 def details(table: Table) -> list[tuple[bool, float | None, int | None]] | None:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from acousmatic.errors import UserError
 from acousmatic.files.cells import tidy
 from acousmatic.store.exchange.exporting import export_study
-from acousmatic.store.imported import store_answers, store_covariates
+from acousmatic.store.exchange.imports import store_answers, store_covariates
 from acousmatic.store.inclusion import exclude_listener, select_answers
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
@@ -101,7 +101,9 @@ def played(tmp_path_factory):
     for seed, stop_after in enumerate([None, None, None, 2]):
         run_listener(study, mistakes=0.2, stop_after=stop_after, seed=seed)
     exclude_listener(open_database(study), "L002", "=fell asleep")
-    store_covariates(open_database(study), {"L001": {"status": "staff", "@note": "=1+1\x07"}})
+    store_covariates(
+        open_database(study), {"L001": {"status": "staff", "@note": "=1+1\x07"}}, "people.csv"
+    )
     return study
 
 
@@ -200,7 +202,7 @@ def test_an_export_does_not_pool_different_sounds_behind_the_researchers_back(pl
 
 def test_an_export_from_a_newer_version_is_refused(played, tmp_path):
     export_study(open_database(played), path := tmp_path / "out.csv")
-    path.write_bytes(path.read_bytes().replace(b",1\r\n", b",2\r\n"))
+    path.write_bytes(path.read_bytes().replace(b",yes,1,", b",yes,2,"))
     with pytest.raises(UserError, match="newer version"):
         read_answers(path)
 

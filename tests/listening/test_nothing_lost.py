@@ -5,7 +5,8 @@ import pytest
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store import records
 from acousmatic.store.database import Database
-from acousmatic.store.safety.backups import backups_folder, list_backups
+from acousmatic.store.safety.backups import list_backups
+from acousmatic.store.safety.copies import backups_folder
 from tests.support import faults
 from tests.support.listening import shown_button
 from tests.support.studies import run_listener

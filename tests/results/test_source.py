@@ -12,8 +12,8 @@ from acousmatic.results.mallows.example import PAPER_GROUPS, example_dataset
 from acousmatic.results.sounds import find_clip, playable_names
 from acousmatic.results.source import read_source, study_dataset
 from acousmatic.stimuli.manifest import file_sha256
-from acousmatic.store.identity import imported_uid
-from acousmatic.store.imported import store_answers
+from acousmatic.store.exchange.imports import store_answers
+from acousmatic.store.identity import answers_digest
 from acousmatic.store.inclusion import PoolingUndecided, exclude_listener, pool_sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
@@ -205,7 +205,7 @@ def test_imports_identifiers_and_fits_agree_on_which_answers_are_the_same(change
     changed = [*GRADED[1:], replace(GRADED[0], **change)]
     for identity in (
         judgements,
-        lambda rows: imported_uid("P1", rows),
+        lambda rows: answers_digest("P1", rows),
         lambda rows: fingerprint(comparisons_of(rows)),
     ):
         assert (identity(changed) == identity(GRADED)) == same

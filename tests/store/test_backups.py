@@ -6,7 +6,7 @@ import pytest
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import draft_in
 from acousmatic.store.database import Database
-from acousmatic.store.imported import store_answers, store_covariates
+from acousmatic.store.exchange.imports import store_answers, store_covariates
 from acousmatic.store.inclusion import exclude_listener
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
@@ -32,6 +32,10 @@ def files_holding(study, text):
     return [path for path in files if text.encode() in path.read_bytes() or text in path.name]
 
 
+def after_sessions(study):
+    return [each for each in list_backups(study) if each.occasion == "session"]
+
+
 def save_fit(study, name, listeners):
     study.fits_folder.mkdir(exist_ok=True)
     np.savez_compressed(study.fits_folder / name, listeners=np.array(listeners))
@@ -41,7 +45,7 @@ def save_fit(study, name, listeners):
 def test_each_listening_session_ends_with_a_backup(study, database):
     run_listener(study)
     run_listener(study, stop_after=2)
-    assert [len(read_trials(Database(each.path))) for each in list_backups(study)] == [8, 6]
+    assert [len(read_trials(Database(each.path))) for each in after_sessions(study)] == [8, 6]
 
 
 def test_old_backups_make_way_only_for_their_own_kind(study, database, monkeypatch):
@@ -57,20 +61,19 @@ def test_a_backup_is_the_newest_even_after_the_clock_was_put_back(study, databas
     assert back_up(database, "session") == list_backups(study)[0].path
 
 
-def test_a_restore_can_be_undone_and_gives_no_code_twice(study, database):
+def test_restoring_an_older_backup_keeps_the_newer_listener_and_their_code(study, database):
     run_listener(study)
     run_listener(study)
-    restoration = restore_backup(study, list_backups(study)[-1].path)
-    assert codes(database) == ["L001"]
+    given = read_trials(database)
+    restoration = restore_backup(study, after_sessions(study)[-1].path)
+    assert read_trials(database) == read_trials(Database(restoration.previous)) == given
     assert run_listener(study) == "L003"
-    restore_backup(study, restoration.previous)
-    assert codes(database) == ["L001", "L002"]
 
 
 def test_a_damaged_backup_is_passed_over_and_refused_by_name(study, database):
     run_listener(study)
     run_listener(study)
-    newest, older = list_backups(study)
+    newest, older, *_ = list_backups(study)
     faults.damage(newest.path)
     for unusable in (newest.path, study.protocol_path):
         with pytest.raises(UserError, match="damaged, or is not a backup"):
@@ -90,7 +93,7 @@ def test_nothing_is_restored_or_erased_under_a_running_listener(study):
 def test_erasing_leaves_no_trace_in_any_file_and_spares_the_others(study, database):
     run_listener(study)
     run_listener(study, code="WITHDRAWN")
-    store_covariates(database, {"WITHDRAWN": {"remark": "plays the theremin " * 400}})
+    store_covariates(database, {"WITHDRAWN": {"remark": "plays the theremin " * 400}}, "people.csv")
     exclude_listener(database, "WITHDRAWN", "fell asleep")
     run_listener(study)
     faults.damage(back_up(database, "manual"))
@@ -105,16 +108,16 @@ def test_erasing_leaves_no_trace_in_any_file_and_spares_the_others(study, databa
 
     erasure = erase_listener(study, "WITHDRAWN")
     assert [path for trace in traces for path in files_holding(study, trace)] == []
-    assert (erasure.backups_cleaned, len(erasure.unreadable_deleted)) == (2, 3)
+    assert (erasure.backups_cleaned, len(erasure.unreadable_deleted)) == (5, 3)
     assert list(study.fits_folder.iterdir()) == [without]
     assert read_trials(open_database(study)) == others
-    assert [len(read_trials(Database(b.path))) for b in list_backups(study)] == [12, 12, 6, 6]
+    assert [len(read_trials(Database(b.path))) for b in after_sessions(study)] == [12, 6, 6]
 
 
-def test_a_listener_left_only_in_the_backups_can_still_be_erased(study):
+def test_a_listener_left_only_in_the_backups_can_still_be_erased(study, database):
     run_listener(study)
     run_listener(study, code="WITHDRAWN")
-    restore_backup(study, list_backups(study)[-1].path)
+    shutil.copy(after_sessions(study)[-1].path, database.path)
     assert erase_listener(study, "WITHDRAWN").backups_cleaned == 2
     assert files_holding(study, "WITHDRAWN") == []
 

@@ -9,7 +9,7 @@ from acousmatic.store.opening import open_database
 from acousmatic.store.recorder import DatabaseRecorder
 from acousmatic.store.records import read_trials
 from acousmatic.store.running import start_listener
-from acousmatic.store.safety.backups import backups_folder
+from acousmatic.store.safety.copies import backups_folder
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.merging import merge_studies
 from acousmatic.store.safety.restoring import restore_backup
@@ -114,7 +114,7 @@ def test_the_database_itself_refuses_to_change_an_answer(database, session):
 def test_a_failed_backup_is_reported_and_still_frees_the_study(study, database, session):
     with pytest.raises(StorageError, match="No backup could be made"), faults.full_disk():
         session.close()
-    assert list(backups_folder(database).iterdir()) == []
+    assert [path.stem[-13:] for path in backups_folder(database).iterdir()] == ["session-start"]
     assert run_listener(study) == "L002"
     assert len(read_trials(database)) == 2 + 6
 
@@ -169,7 +169,7 @@ def test_a_newer_database_is_refused_untouched(study, database, tmp_path):
         lambda: start_listener(study, AUDIO),
         lambda: restore_backup(study),
         lambda: erase_listener(study, "L001"),
-        lambda: merge_studies(other, [study]),
+        lambda: merge_studies(other, [study.folder]),
         lambda: restore_backup(other, database.path),
     ):
         with pytest.raises(schema.NewerDatabase, match="newer Acousmatic"):

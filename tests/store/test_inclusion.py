@@ -2,7 +2,12 @@ import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.results.source import study_dataset
-from acousmatic.store.imported import remove_import, store_answers, store_covariates
+from acousmatic.store.exchange.imports import (
+    imports_from,
+    remove_import,
+    store_answers,
+    store_covariates,
+)
 from acousmatic.store.inclusion import (
     PoolingUndecided,
     exclude_listener,
@@ -76,7 +81,7 @@ def test_different_sounds_are_pooled_only_on_the_researchers_say(study, database
 
 
 def test_imported_answers_keep_ties_and_unknown_order(database):
-    assert store_answers(database, TABLE, "old.csv").added == ["1", "2"]
+    assert list(store_answers(database, TABLE, "old.csv").added) == ["1", "2"]
     selection = select_answers(database)
     assert [(t.winner, t.loser, t.order_known) for t in selection.trials] == [
         ("horn", "oboe", True),
@@ -100,7 +105,7 @@ def test_a_clashing_code_refuses_the_whole_table_until_it_has_a_prefix(database)
         store_answers(database, later, "new.csv")
     assert analysed(database) == ["1", "2"]
     store_answers(database, later, "new.csv", prefix="new-")
-    assert remove_import(database, "old.csv") == 2
+    remove_import(database, *imports_from(database, "old.csv"))
     assert analysed(database) == ["new-3", "new-2"]
 
 
@@ -124,8 +129,10 @@ def test_a_say_on_one_table_does_not_pool_the_next(study, database):
 
 def test_covariates_keep_their_type_and_need_a_known_listener(database):
     store_answers(database, TABLE, "old.csv")
-    store_covariates(database, {"1": {"age": 31.0, "room": "007"}, "2": {"age": None}})
-    with pytest.raises(UserError, match="no listener '9'"):
-        store_covariates(database, {"1": {"age": 99.0}, "9": {"age": 20.0}})
+    store_covariates(
+        database, {"1": {"age": 31.0, "room": "007"}, "2": {"age": None}}, "people.csv"
+    )
+    with pytest.raises(UserError, match="no listener “9”"):
+        store_covariates(database, {"1": {"age": 99.0}, "9": {"age": 20.0}}, "people.csv")
     covariates = [listener.covariates for listener in read_listeners(database)]
     assert covariates == [{"age": 31.0, "room": "007"}, {}]

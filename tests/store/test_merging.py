@@ -4,7 +4,7 @@ import pytest
 
 from acousmatic.errors import UserError
 from acousmatic.store import records
-from acousmatic.store.imported import store_answers, store_covariates
+from acousmatic.store.exchange.imports import store_answers, store_covariates
 from acousmatic.store.inclusion import (
     PoolingUndecided,
     exclude_listener,
@@ -74,35 +74,35 @@ def test_equal_codes_do_not_collide_and_a_shared_listener_is_not_doubled(study, 
 
 
 def test_repeating_a_merge_changes_no_file(study, booth):
-    merge_studies(study, [booth, booth])
+    merge_studies(study, [booth.folder, booth.folder])
     before = stored_files(study)
-    (outcome,) = merge_studies(study, [booth])
+    (outcome,) = merge_studies(study, [booth.folder])
     assert (outcome.added, outcome.updated, outcome.unchanged) == ({}, [], 2)
     assert stored_files(study) == before
 
 
 def test_merging_both_ways_settles(study, booth):
     for _ in range(2):
-        merge_studies(study, [booth])
-        merge_studies(booth, [study])
+        merge_studies(study, [booth.folder])
+        merge_studies(booth, [study.folder])
     assert len(listeners(study)) == len(listeners(booth)) == 3
 
 
 def test_a_later_merge_brings_what_has_happened_since(study, booth):
     change_protocol(booth, replays=5)
     run_listener(booth, stop_after=2)
-    merge_studies(study, [booth])
+    merge_studies(study, [booth.folder])
     stale = copy_of(booth, "stale")
     finish(booth, "L003")
     exclude_listener(open_database(booth), "L001", "had a cold")
-    store_covariates(open_database(booth), {"L001": {"hand": "left"}})
-    assert merge_studies(study, [booth, stale])[0].updated == ["L001", "L003"]
+    store_covariates(open_database(booth), {"L001": {"hand": "left"}}, "people.csv")
+    assert merge_studies(study, [booth.folder, stale.folder])[0].updated == ["L001", "L003"]
     assert everything_about(study, "L003") == everything_about(booth, "L003")
     first, *_, last = listeners(study).values()
     assert (first.exclusion_reason, first.covariates) == ("had a cold", {"hand": "left"})
     assert (last.status, last.version, last.sound_set) == ("finished", 2, 1)
     include_listener(open_database(study), "L001")
-    merge_studies(study, [booth])
+    merge_studies(study, [booth.folder])
     assert listeners(study)["L001"].exclusion_reason is None
 
 
@@ -125,7 +125,7 @@ def test_different_stimuli_are_refused_and_no_booth_is_half_merged(study, booth,
     assert "different stimuli" in refused.err and "changed: S1, S2, S3, S4" in refused.err
     assert stored_files(study) == before
     with pytest.raises(UserError, match="different stimuli"):
-        merge_studies(make_study(tmp_path / "no listeners yet"), [other])
+        merge_studies(make_study(tmp_path / "no listeners yet"), [other.folder])
 
     assert run_cli("merge", study.folder, other.folder, "--allow-different-sounds").code == 0
     with pytest.raises(PoolingUndecided):
@@ -135,7 +135,9 @@ def test_different_stimuli_are_refused_and_no_booth_is_half_merged(study, booth,
 def test_a_study_without_sounds_can_collect_booths_and_imports(study, booth, tmp_path):
     store_answers(open_database(booth), [Answer("7", "a", "b", "tie", True)], "old.csv")
     collection = Study.create(tmp_path / "all")
-    merge_studies(collection, [study, booth, Study.create(tmp_path / "unused")])
+    merge_studies(
+        collection, [study.folder, booth.folder, Study.create(tmp_path / "unused").folder]
+    )
     assert list(listeners(collection)) == ["L001", "L002", "L002-annex", "7"]
     assert everything_about(collection, "7") == everything_about(booth, "7")
 
@@ -146,14 +148,14 @@ def test_a_study_is_not_merged_into_itself(study):
 
 def test_a_merge_does_not_bring_an_erased_listener_back(study, booth):
     erase_listener(study, "L001")
-    assert merge_studies(study, [booth])[0].kept_out == 1
+    assert merge_studies(study, [booth.folder])[0].kept_out == 1
     assert "L001" not in listeners(study)
 
 
 def test_an_erasure_in_a_booth_travels_with_the_merge(study, booth):
-    merge_studies(study, [booth])
+    merge_studies(study, [booth.folder])
     erase_listener(booth, "L002")
-    assert merge_studies(study, [booth])[0].erased == ["L002-annex"]
+    assert merge_studies(study, [booth.folder])[0].erased == ["L002-annex"]
     assert list(listeners(study)) == ["L001", "L002"]
     assert not any(b"L002-annex" in content for content in stored_files(study).values())
 
@@ -168,7 +170,7 @@ def test_a_questionnaire_filled_in_in_both_places_is_not_overwritten(study):
             session.change_audio(AUDIO)
         answer_questionnaires(session, seed=2)
     ours = everything_about(study, "L001")
-    assert merge_studies(study, [booth])[0].conflicting == ["L001"]
+    assert merge_studies(study, [booth.folder])[0].conflicting == ["L001"]
     assert everything_about(study, "L001") == ours
 
 
@@ -186,10 +188,21 @@ def test_a_corrected_import_is_not_joined_by_the_wrong_one_from_a_booth(study, t
     assert "“P1” was undone there" in run_cli("merge", booth.folder, study.folder).out
 
 
-def test_a_booth_whose_export_was_imported_earlier_is_pointed_out(study, tmp_path):
+def test_a_booth_whose_export_was_imported_earlier_completes_that_listener(study, tmp_path):
     booth = copy_of(study, "annex")
     run_listener(booth)
     run_cli("export", booth.folder, "--out", tmp_path / "annex.csv")
     run_cli("import", study.folder, tmp_path / "annex.csv")
+    assert "0 added, 1 updated" in run_cli("merge", study.folder, booth.folder).out
+    assert everything_about(study, "L001") == everything_about(booth, "L001")
+    assert "Nothing has been imported" in run_cli("imports", study.folder).out
+
+
+def test_a_booth_whose_answers_were_typed_in_earlier_is_pointed_out(study, tmp_path):
+    booth = copy_of(study, "annex")
+    run_listener(booth)
+    trials = records.read_trials(open_database(booth))
+    typed = [Answer("L001", trial.winner, trial.loser) for trial in trials]
+    store_answers(open_database(study), typed, "typed.csv")
     merged = run_cli("merge", study.folder, booth.folder)
-    assert "L001-annex has the same answers as the imported L001" in merged.out
+    assert "L001-annex has the same answers as L001" in merged.out

@@ -20,7 +20,8 @@ from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
 from acousmatic.store.running import resume_listener, start_listener
-from acousmatic.store.safety.backups import backups_folder, list_backups, study_database
+from acousmatic.store.safety.backups import list_backups, study_database
+from acousmatic.store.safety.copies import backups_folder
 from acousmatic.store.safety.erasing import erase_listener
 from acousmatic.store.safety.merging import merge_studies
 from acousmatic.store.safety.restoring import restore_backup
@@ -117,7 +118,7 @@ def test_it_opens_whole_shows_its_fit_resumes_its_listener_and_merges_with_a_cop
         answer_trials(session)
         answer_questionnaires(session)
     assert run_listener(booth, seed=9) == "L007"
-    (outcome,) = merge_studies(study, [booth])
+    (outcome,) = merge_studies(study, [booth.folder])
     assert (list(outcome.added), outcome.unchanged) == (["L007"], 6)
     assert len(read_trials(open_database(study))) == 6 * 6 + 2
 
@@ -125,7 +126,7 @@ def test_it_opens_whole_shows_its_fit_resumes_its_listener_and_merges_with_a_cop
 def test_an_older_booth_is_merged_and_not_changed(study, tmp_path):
     before = study_database(study).path.read_bytes()
     collection = Study.create(tmp_path / "collection")
-    merge_studies(collection, [study])
+    merge_studies(collection, [study.folder])
     assert study_database(study).path.read_bytes() == before
     assert stored_answers(open_database(collection).path) == stored_answers(
         study_database(study).path
@@ -152,7 +153,7 @@ def test_an_older_damaged_file_is_rescued_and_its_damage_is_not_migrated(study):
         )
     with pytest.raises(DamagedDatabase, match="L002 has been altered"):
         open_database(study)
-    assert restore_backup(study).salvage.lost == ["L002"]
+    assert restore_backup(study).lost == ["L002"]
     assert stored_answers(open_database(study).path) == given
 
 

@@ -10,7 +10,7 @@ import pytest
 from acousmatic.errors import UserError
 from acousmatic.store import records
 from acousmatic.store.database import DamagedDatabase
-from acousmatic.store.imported import store_answers, store_covariates
+from acousmatic.store.exchange.imports import store_answers, store_covariates
 from acousmatic.store.inclusion import exclude_listener
 from acousmatic.store.opening import check_database, open_database
 from acousmatic.store.running import resume_listener, start_listener
@@ -43,7 +43,8 @@ def alter(database, statement):
 
 def lose_backups_after(study, kept):
     """As if the app had been killed before it could make them."""
-    for backup in list_backups(study)[::-1][kept:]:
+    ordinary = [each for each in list_backups(study) if each.occasion != "session-start"]
+    for backup in set(list_backups(study)) - set(ordinary[::-1][:kept]):
         backup.path.unlink()
 
 
@@ -70,7 +71,7 @@ def test_a_value_that_has_become_another_is_noticed(study, database, statement):
     alter(database, statement)
     with pytest.raises(DamagedDatabase, match=r"the record of L00\d has been altered"):
         open_database(study)
-    assert restore_backup(study).salvage.lost == []
+    assert restore_backup(study).lost == []
     assert answers(open_database(study)) == given
 
 
@@ -107,7 +108,7 @@ def test_damage_during_a_listening_session_is_not_sealed_in(study, database):
         open_database(study)
 
 
-@pytest.mark.parametrize("part", ["sqlite_autoindex_listeners_2", "counters"])
+@pytest.mark.parametrize("part", ["sqlite_autoindex_listeners_2", "poolings"])
 def test_what_is_newer_than_the_backup_is_rescued_and_can_be_resumed(study, database, part):
     run_listener(study)
     run_listener(study, stop_after=1)
@@ -138,7 +139,10 @@ def test_an_altered_listener_is_named_and_not_taken_and_the_others_are(study, da
     others = [trial for trial in records.read_trials(database) if trial.listener != "L002"]
     alter(database, "UPDATE trials SET first = second, second = first WHERE listener = 2")
     rescued, lost, _ = restore_backup(study).describe()
-    assert ("“L003”" in rescued, "“L002” gave since the backup could not" in lost) == (True, True)
+    assert ("“L003”" in rescued, "“L002” gave since the last backup could not" in lost) == (
+        True,
+        True,
+    )
     assert records.read_trials(open_database(study)) == others
 
 
@@ -169,9 +173,9 @@ def test_a_file_that_is_cut_short_gives_up_what_lies_before_the_cut(study, datab
     run_listener(study, seed=1)
     lose_backups_after(study, 1)
     given = answers(database)
-    store_covariates(database, {"L001": {"remark": "fills the last pages " * 2000}})
+    store_covariates(database, {"L001": {"remark": "fills the last pages " * 2000}}, "people.csv")
     database.path.write_bytes(database.path.read_bytes()[:-10_000])
-    assert restore_backup(study).salvage.rescued == ["L002"]
+    assert restore_backup(study).recovered == ["L002"]
     assert answers(open_database(study)) == given
 
 
@@ -187,7 +191,7 @@ def test_a_rescue_brings_no_erased_listener_back(study, database):
     earlier = database.path.read_bytes()
     erase_listener(study, "L002")
     database.path.write_bytes(earlier)
-    faults.damage(database.path, "counters")
+    faults.damage(database.path, "poolings")
     restore_backup(study)
     assert [each.code for each in records.read_listeners(database)] == ["L001"]
 
@@ -197,7 +201,7 @@ def test_a_rescue_does_not_put_a_corrected_import_beside_the_wrong_one(study, da
     run_cli("import", study.folder, table)
     run_cli("import", study.folder, table, "--undo")
     run_cli("import", study.folder, saved(tmp_path, "listener,winner,loser\nP1,S2,S1\n"))
-    for backup, winner, lost in ((0, "S2", []), (-1, "S1", ["P1"])):
-        faults.damage(database.path, "counters")
-        assert restore_backup(study, list_backups(study)[backup].path).salvage.lost == lost
-        assert [trial.winner for trial in records.read_trials(database)] == [winner]
+    for backup in (0, -1):
+        faults.damage(database.path, "poolings")
+        assert restore_backup(study, list_backups(study)[backup].path).lost == []
+        assert [trial.winner for trial in records.read_trials(database)] == ["S2"]

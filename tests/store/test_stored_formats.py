@@ -13,7 +13,7 @@ from acousmatic.sonify.capture.reader import read_motion
 from acousmatic.stimuli.recipe import load_recipe
 from acousmatic.stimuli.stimulus_set import load_stimuli, needs_rendering
 from acousmatic.store.exchange.exporting import export_study
-from acousmatic.store.imported import store_answers
+from acousmatic.store.exchange.imports import store_answers
 from acousmatic.store.records import read_faults, read_listeners, read_trials
 from acousmatic.store.running import resume_listener
 from acousmatic.store.safety.backups import list_backups

@@ -27,7 +27,12 @@ from acousmatic.sonify.capture.excerpt import write_motion
 from acousmatic.sonify.motion import FRAME_RATE, Motion
 from acousmatic.stimuli.stimulus_set import ChosenFile, use_own_files
 from acousmatic.store.exchange.exporting import export_study
-from acousmatic.store.imported import remove_import, store_answers, store_covariates
+from acousmatic.store.exchange.imports import (
+    imports_from,
+    remove_import,
+    store_answers,
+    store_covariates,
+)
 from acousmatic.store.inclusion import exclude_listener, pool_sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.store.running import start_listener
@@ -137,9 +142,9 @@ def _simulate(scratch):
         hear(session)
         hear(session)
     store_answers(database, [Answer("P0", "S1", "S2", "first", False)], "undone.csv")
-    remove_import(database, "undone.csv")
+    remove_import(database, *imports_from(database, "undone.csv"))
     store_answers(database, CHART, "chart.csv")
-    store_covariates(database, {"L001": {"room": "A", "hours": 2.5}})
+    store_covariates(database, {"L001": {"room": "A", "hours": 2.5}}, "people.csv")
     pool_sound_sets(database, [1, 2], "the chart is of the same sounds")
     dataset = study_dataset(study)
     fit = analysis.fit(dataset.comparisons, seed=1, chains=2, max_iterations=100)

@@ -1,11 +1,14 @@
 """The columns of each exported table, in order, with their meaning. They are never renamed."""
 
-from acousmatic.tables.own_export import MARK
+from acousmatic.tables.own_export import IDENTIFIER, MARK
 
 _LISTENER = {"listener": "The listener's code."}
 _INCLUDED = {
     "included": "Whether the study's analysis uses this listener: yes, no, or undecided if "
     "listeners heard different sounds and nobody has said which to pool."
+}
+_IDENTIFIER = {
+    IDENTIFIER: "Stays with the listener in every booth and export, whatever their code."
 }
 _MARK = {MARK: "The version of this export format."}
 
@@ -28,6 +31,7 @@ CODEBOOK = {
         "second_sha256": "The SHA-256 hash of the second stimulus's sound file.",
         **_INCLUDED,
         **_MARK,
+        **_IDENTIFIER,
     },
     "listeners": {
         **_LISTENER,
@@ -43,6 +47,7 @@ CODEBOOK = {
         "started_at": "When the first sitting began: UTC, in ISO 8601.",
         "consented_at": "When consent was given.",
         "finished_at": "When the last page was reached.",
+        **_IDENTIFIER,
         **_MARK,
     },
     "questionnaires": {

@@ -36,11 +36,11 @@ def study_tables(database: Database) -> StudyTables:
         listeners, trials = listeners_in(connection), trials_in(connection)
         versions = {version.number: version for version in versions_in(connection)}
     standing = _standing(database, listeners)
-    measures = _measures(listeners)
+    measures, uids = _measures(listeners), {each.code: each.uid for each in listeners}
     included = [trial for trial in trials if standing[trial.listener][0] == "yes"]
     numbered, key = _bayesmallows(included)
     rows: dict[str, list[ExportRow]] = {
-        "trials": [_trial_row(trial, standing[trial.listener][0]) for trial in trials],
+        "trials": [(*_trial_row(t, standing[t.listener][0]), uids[t.listener]) for t in trials],
         "listeners": [
             (
                 *_listener_row(each, *standing[each.code]),
@@ -109,7 +109,7 @@ def _listener_row(listener: Listener, included: str, reason: str | None) -> Expo
         *(listener.code, listener.status.value, included, reason),
         *(listener.answered, listener.planned, listener.version, listener.sound_set),
         *(None if listener.seed is None else str(listener.seed), listener.source),
-        *(listener.started_at, listener.consented_at, listener.finished_at, FORMAT),
+        *(listener.started_at, listener.consented_at, listener.finished_at, listener.uid, FORMAT),
     )
 
 

@@ -1,27 +1,33 @@
 """Bringing a table into a study: all or nothing, and never the same answers twice."""
 
-import sqlite3
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from pathlib import PurePath
+from pathlib import Path
 from string import ascii_letters
 
 from acousmatic.errors import Place, UserError
 from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
-from acousmatic.files.names import portable_name
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.database import Database
-from acousmatic.store.imported import remove_import, store_answers, store_covariates
-from acousmatic.store.records import Status, read_listeners, trials_in
-from acousmatic.store.safety.backups import back_up
+from acousmatic.store.exchange.imports import (
+    Import,
+    by_listener,
+    identify,
+    remove_import,
+    store_answers,
+    store_covariates,
+)
+from acousmatic.store.opening import open_database
+from acousmatic.store.records import read_listeners
+from acousmatic.store.safety.backups import back_up_or_warn
 from acousmatic.study.folder import Study
 from acousmatic.tables.answers import AnswerTable
 from acousmatic.tables.covariates import CovariateTable
 from acousmatic.tables.names import likeness
 from acousmatic.tables.options import ReadOptions
 from acousmatic.wording import counted, listed, quoted
-from analysis.answers import judgements, natural_key
+from analysis.answers import natural_key
 
 _AFTER_IMPORT = "after-import"
 
@@ -31,31 +37,25 @@ class AnswerImport:
     """Answers that have been checked against a study, and are ready to be stored in it."""
 
     table: AnswerTable
+    file: Path
     prefix: str
-    present: frozenset[str]  # listeners whose answers the study already holds
     notes: tuple[str, ...]
 
-    def store(self, database: Database) -> str:
-        """Returns what happened, for the user."""
-        table = self.table
+    def store(self, database: Database) -> list[str]:
+        """Returns what happened, and then any warnings."""
+        answers, prefix = self.table.answers, self.prefix
         outcome = store_answers(
-            database,
-            (answer for answer in table.answers if answer.listener not in self.present),
-            portable_name(table.name),  # a file name need not be valid Unicode
-            prefix=self.prefix,
+            database, answers, self.file, prefix=prefix, identifiers=self.table.identifiers
         )
-        counts = Counter(answer.listener for answer in table.answers)
-        added = sum(counts[code.removeprefix(self.prefix)] for code in outcome.added)
         report = "Nothing was imported."
-        if added:
-            back_up(database, _AFTER_IMPORT)
+        if added := sum(answer.listener in outcome.added for answer in answers):
             listeners = counted(len(outcome.added), "listener")
             report = f"Imported {counted(added, 'answer')} from {listeners}."
-        if present := len(self.present) + len(outcome.already_present):
+        if present := len(outcome.already_present):
             report += f" The study already had the answers of {counted(present, 'listener')}."
-        if outcome.erased:
-            report += f" Left out {listed(outcome.erased)}, who withdrew and were erased."
-        return report
+        if erased := [prefix + name for name in outcome.erased]:
+            report += f" Left out {listed(erased)}, who withdrew and were erased."
+        return [report, *(back_up_or_warn(database, _AFTER_IMPORT) if added else [])]
 
 
 @dataclass(frozen=True)
@@ -63,101 +63,87 @@ class CovariateImport:
     """Covariates that have been matched to a study's listeners."""
 
     table: CovariateTable
+    file: Path
     notes: tuple[str, ...]
 
-    def store(self, database: Database) -> str:
+    def store(self, database: Database) -> list[str]:
         values = self.table.values
-        store_covariates(
-            database,
-            {
-                code: {name: column.get(code) for name, column in values.items()}
-                for code in self.table.listeners
-            },
-        )
-        back_up(database, _AFTER_IMPORT)
-        return f"Imported {self.table.summary()}"
+        by_code = {
+            code: {name: column.get(code) for name, column in values.items()}
+            for code in self.table.listeners
+        }
+        store_covariates(database, by_code, self.file)
+        return [f"Imported {self.table.summary()}", *back_up_or_warn(database, _AFTER_IMPORT)]
 
 
 def plan_import(
-    study: Study, database: Database, table: AnswerTable | CovariateTable, options: ReadOptions
+    study: Study, file: Path, table: AnswerTable | CovariateTable, options: ReadOptions
 ) -> AnswerImport | CovariateImport:
     """Check a table against what the study holds. Nothing is written until `store`."""
+    database, file, prefix = open_database(study), file.absolute(), options.listener_prefix
     if isinstance(table, CovariateTable):
-        return _plan_covariates(database, table, options.listener_prefix)
+        return _plan_covariates(database, file, table, prefix)
     with database.reading() as connection:
         pairs = connection.execute("SELECT DISTINCT first, second FROM trials").fetchall()
         # Items first: under other names, answers that the study has would seem to be new.
         about_items = _item_notes(study, table, {item for pair in pairs for item in pair}, options)
-        present = _listeners_present(connection, table, options.listener_prefix)
+        outcome = identify(connection, by_listener(table.answers), prefix, table.identifiers)
         (has_own,) = connection.execute("SELECT count(version) FROM listeners").fetchone()
+    if outcome.clashing:
+        raise _codes_taken(table, outcome.clashing, prefix)
     notes = [*table.notes, *about_items]
-    if present:
+    others = "" if table.identifiers else " If these are other people, give their codes a prefix."
+    if present := sorted(outcome.already_present, key=natural_key):
         notes.append(
-            f"The study already has the answers of {listed(sorted(present, key=natural_key), 5)}. "
-            "They are not added again."
+            f"The study already has the answers of {listed(present, 5)}. They are not added "
+            f"again.{others}"
         )
+    if outcome.erased:
+        notes.append(f"Those who withdrew are left out: {listed(outcome.erased, 5)}.{others}")
     if has_own:
         notes.append(
             "Imported answers are not pooled with the study's own until you say so, in the "
             "Analysis tab or with 'acousmatic pool'."
         )
-    return AnswerImport(table, options.listener_prefix, frozenset(present), tuple(notes))
+    return AnswerImport(table, file, prefix, tuple(notes))
 
 
-def imported_files(database: Database) -> Counter[str]:
-    """How many listeners came from each imported file."""
-    listeners = read_listeners(database)
-    return Counter(str(each.source) for each in listeners if each.status is Status.IMPORTED)
+def what_undoing_removes(database: Database, chosen: Import) -> str:
+    if chosen.covariates:
+        return f"This removes the values imported from {chosen}. Any earlier values hold again."
+    codes = set(chosen.listeners)
+    listeners = [each for each in read_listeners(database) if each.code in codes]
+    text = f"This removes what was imported from {chosen} ({listed(chosen.listeners, 5)})."
+    if names := sorted({name for each in listeners for name in each.covariates}):
+        text += f" Their covariates go with them: {listed(names)}."
+    if excluded := [each.code for each in listeners if each.exclusion_reason]:
+        text += f" So do the reasons for leaving out {listed(excluded)}."
+    return text
 
 
-def undo_import(database: Database, name: str) -> str:
-    """Remove the listeners imported from a file. Unlike erased ones, they can be imported again."""
-    files, name = imported_files(database), portable_name(name)
-    if name not in files:
-        raise UserError(
-            f"Nothing was imported from {quoted(name)}. The imported files are: "
-            f"{listed(list(files)) or 'none'}."
-        )
-    remove_import(database, name)
-    back_up(database, "after-undo")
-    return f"Removed {counted(files[name], 'listener')} imported from {name}."
+def undo_import(database: Database, chosen: Import) -> list[str]:
+    """Returns what happened, and then any warnings."""
+    remove_import(database, chosen)
+    what = counted(len(chosen.listeners), "listener")
+    what = f"the covariates of {what}" if chosen.covariates else what
+    return [
+        f"Removed {what} imported from {chosen.file}.",
+        *back_up_or_warn(database, "after-undo"),
+    ]
 
 
-def _listeners_present(connection: sqlite3.Connection, table: AnswerTable, prefix: str) -> set[str]:
-    """Those with the same answers under a like code, as when a study's own export comes back."""
-    held: dict[str, list[tuple[int, str]]] = defaultdict(list)
-    for number, code in connection.execute("SELECT id, code FROM listeners"):
-        held[likeness(code)].append((number, code))
-    rows_of: dict[str, list[int]] = defaultdict(list)
-    for index, answer in enumerate(table.answers if held else ()):
-        rows_of[answer.listener].append(index)
-    present, clashing = set(), []
-    for name, indices in rows_of.items():
-        alike = {*held.get(likeness(name), ()), *held.get(likeness(prefix + name), ())}
-        if not alike:
-            continue
-        given = judgements(table.answers[index] for index in indices)
-        if any(judgements(trials_in(connection, number)) == given for number, _ in alike):
-            present.add(name)
-        elif any(code.casefold() == (prefix + name).casefold() for _, code in alike):
-            clashing.append(name)
-    if clashing:
-        suggestion = f"{PurePath(table.name).stem[:20]}-{prefix}"
-        raise Ambiguity(
-            f"the study already "
-            f"has other answers from {listed([prefix + name for name in clashing], 5)}. If this "
-            "is a corrected table, undo the earlier import first. If these are other people, "
-            "give them other codes.",
-            [
-                suggest(
-                    f"They are other people: call them {quoted(suggestion + clashing[0])} etc.",
-                    "listener-prefix",
-                    suggestion,
-                )
-            ],
-            at=Place(table.name, table.row_numbers[rows_of[clashing[0]][0]]),
-        )
-    return present
+def _codes_taken(table: AnswerTable, names: list[str], prefix: str) -> Ambiguity:
+    rows = zip(table.row_numbers, table.answers, strict=True)
+    row = next(number for number, answer in rows if answer.listener == names[0])
+    suggestion = f"{Path(table.name).stem[:20]}-{prefix}"
+    label = f"They are other people: call them {quoted(suggestion + names[0])} etc."
+    return Ambiguity(
+        f"the study already has other answers from "
+        f"{listed([prefix + name for name in names], 5)}, or once had. If this is a corrected "
+        "table, undo the earlier import first. If these are other people, give them other codes.",
+        [suggest(label, "listener-prefix", suggestion)],
+        at=Place(table.name, row),
+    )
 
 
 def _item_notes(
@@ -221,13 +207,19 @@ def _stimulus_names(study: Study) -> set[str]:
         return set()
 
 
-def _plan_covariates(database: Database, table: CovariateTable, prefix: str) -> CovariateImport:
-    held = {each.code: each.covariates for each in read_listeners(database)}
-    matched = table.for_listeners(
-        [code.removeprefix(prefix) for code in held if code.startswith(prefix)]
-    )
+def _plan_covariates(
+    database: Database, file: Path, table: CovariateTable, prefix: str
+) -> CovariateImport:
+    listeners = read_listeners(database)
+    held = {each.code: each.covariates for each in listeners}
+    if table.identifiers:  # a code in another booth's export may be someone else's here
+        code_of = {each.uid: each.code for each in listeners}
+        codes = {name: code_of[uid] for name, uid in table.identifiers.items() if uid in code_of}
+    else:
+        codes = {code.removeprefix(prefix): code for code in held if code.startswith(prefix)}
+    matched = table.for_listeners(codes)
     values = {
-        name: {prefix + code: value for code, value in column.items()}
+        name: {codes[listener]: value for listener, value in column.items()}
         for name, column in matched.values.items()
     }
     replaced = sum(
@@ -236,7 +228,5 @@ def _plan_covariates(database: Database, table: CovariateTable, prefix: str) -> 
         for code, value in column.items()
     )
     notes = [f"This replaces {counted(replaced, 'earlier value')}."] if replaced else []
-    listeners = [prefix + code for code in matched.listeners]
-    return CovariateImport(
-        replace(matched, values=values, listeners=listeners), (*matched.notes, *notes)
-    )
+    here = replace(matched, values=values, listeners=[codes[name] for name in matched.listeners])
+    return CovariateImport(here, file, (*matched.notes, *notes))

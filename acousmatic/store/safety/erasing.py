@@ -1,19 +1,30 @@
-"""Erasing a listener for good: from the database, its free pages, its backups and saved fits."""
+"""Erasing a listener for good: from the database, its free pages, its copies and saved fits."""
 
 import zipfile
 import zlib
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import DRAFT_PATTERN
 from acousmatic.store.database import DamagedDatabase, Database
-from acousmatic.store.identity import exported_uid
+from acousmatic.store.identity import answers_digest, timing_digest
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import check_database, open_database
-from acousmatic.store.safety.backups import back_up, backups_folder, list_backups
+from acousmatic.store.records import trials_in
+from acousmatic.store.safety.backups import back_up_or_warn, backups_in
+from acousmatic.store.safety.copies import (
+    DAMAGED_SUFFIX,
+    backups_folder,
+    erase_from,
+    inventory_in,
+    inventory_of,
+    other_copies,
+    reserve_codes_of_copies,
+)
+from acousmatic.store.safety.second_copy import all_second_copies
+from acousmatic.store.schema import code_digest
 from acousmatic.study.events import StorageError
 from acousmatic.study.folder import Study
 
@@ -24,103 +35,124 @@ class Erasure:
     fits_deleted: list[Path] = field(default_factory=list)
     unreadable_deleted: list[Path] = field(default_factory=list)
     """Damaged backups and fits, which could be neither searched nor cleaned."""
+    not_reached: list[str] = field(default_factory=list)
+    """A sentence for each copy that may still hold the listener."""
 
 
 def erase_listener(study: Study, code: str) -> Erasure:
-    """Exports, reports and copies of the study made earlier are beyond reach."""
+    """Repeating it reaches what was out of reach. Exports and reports are beyond it."""
     with take_run_lock(study):
         database = open_database(study)
-        erasure = erase_everywhere(study, database, _uids_of(study, database, code))
-        back_up(database, "after-erasure")
+        with database.writing() as connection:  # fails now, before any file is deleted, if it must
+            reserve_codes_of_copies(connection, database)
+            ours = inventory_in(connection)
+        holders = [uid for uid, entry in ours.listeners.items() if entry.code == code]
+        uid = holders[0] if holders else ours.codes.get(code_digest(code))
+        if not uid or (not holders and uid in ours.listeners):
+            now = f" That listener is now '{ours.listeners[uid].code}'." if uid else ""
+            raise UserError(f"This study has no listener with the code '{code}'.{now}")
+        # An import that was undone and corrected may be this person, under another uid.
+        undone = {
+            other
+            for path in other_copies(database)
+            for other, entry in inventory_of(path).listeners.items()
+            if entry.code == code and (other, entry.imported_at) in ours.undone
+        }
+        erasure = erase_everywhere(study, database, {uid}, undone - ours.listeners.keys())
+        erasure.not_reached += back_up_or_warn(database, "after-erasure")
     return erasure
 
 
-def erase_everywhere(study: Study, database: Database, uids: Collection[str]) -> Erasure:
-    """The database comes last, so after an interruption the listener is there to erase again."""
-    with database.writing() as connection:  # fails now, before any file is deleted, if it must
-        listeners = connection.execute("SELECT uid, id, code FROM listeners").fetchall()
-        # Or importing an earlier export would bring them back.
-        copies = {exported_uid(connection, *rest) for uid, *rest in listeners if uid in uids}
-    uids = {*uids, *copies}
-    codes = {code for uid, code in _everyone_ever(study, database) if uid in uids}
-    erasure = Erasure()
+def erase_everywhere(
+    study: Study,
+    database: Database,
+    uids: Collection[str],
+    undone: Collection[str] = (),
+    *,
+    keep_damaged: bool = False,
+) -> Erasure:
+    """The database comes last, so after an interruption the listener is there to erase again.
+
+    Those in `undone` go from the copies too, but are not marked as erased.
+    """
+    erasure, marks = Erasure(), set(uids)
+    with database.reading() as connection:
+        codes = {digest for digest, uid in connection.execute("SELECT * FROM codes") if uid in uids}
+        for uid, row, code, page in connection.execute("SELECT uid, id, code, page FROM listeners"):
+            if uid in uids:
+                # Or an export that has no identifiers would bring them back.
+                answers = trials_in(connection, row)
+                marks.update(
+                    filter(None, [timing_digest(answers), page and answers_digest(code, answers)])
+                )
+    folders = [backups_folder(database), *_second_copies(study, erasure)]
+    backups = [backup.path for folder in folders for backup in backups_in(folder)]
     try:
-        if codes:
-            _delete_fits(study, codes, erasure)
-        _clean_backups(backups_folder(database), uids, erasure)
+        _delete_fits(study, codes, erasure)
+        for path in dict.fromkeys([*backups, *other_copies(database)]):
+            try:
+                check_database(Database(path))
+                erasure.backups_cleaned += erase_from(Database(path), marks, undone)
+            except UserError as error:
+                if isinstance(error, DamagedDatabase) and path in backups and not keep_damaged:
+                    _delete(path, erasure)
+                elif path.parent == folders[0] and not isinstance(error, DamagedDatabase):
+                    raise
+                else:
+                    why = "it is damaged" if isinstance(error, DamagedDatabase) else error
+                    erasure.not_reached.append(
+                        f"{path} may still hold an erased listener. Delete it, or mend this and "
+                        f"erase again: {why}"
+                    )
+        leftovers = (
+            [DRAFT_PATTERN] if keep_damaged else [DRAFT_PATTERN, f"*{DAMAGED_SUFFIX}", "*-journal"]
+        )
+        for path in sorted(
+            each for folder in folders for kind in leftovers for each in folder.glob(kind)
+        ):
+            _delete(path, erasure)
+        for path in study.sessions_folder.glob(DRAFT_PATTERN):
+            _delete(path, erasure)
     except OSError as error:
         raise StorageError(
             f"The erasure is not complete: {error.filename} cannot be changed "
             f"({error.strerror}). Mend that, then erase the listener again."
         ) from error
-    erase_from(database, uids)
+    erase_from(database, marks)
     return erasure
 
 
-def erase_from(database: Database, uids: Collection[str]) -> bool:
-    """Whether the file held any of these listeners."""
-    rows = [(uid,) for uid in uids]
-    with database.writing() as connection:
-        held = connection.executemany("DELETE FROM listeners WHERE uid = ?", rows).rowcount > 0
-        connection.executemany("INSERT OR IGNORE INTO erased VALUES (?)", rows)
-    if held:
-        # secure_delete zeroes the rows, but not keys that linger in an index's inner pages.
-        with database.connected() as connection:
-            connection.execute("VACUUM")
-    return held
+def _second_copies(study: Study, erasure: Erasure) -> list[Path]:
+    try:
+        folders = all_second_copies(study)
+    except UserError as error:
+        erasure.not_reached.append(f"The second copy was not reached. {error}")
+        return []
+    present = [folder for folder in folders if folder.is_dir()]
+    erasure.not_reached += [
+        f"The second copy in {folder} was not reached. Connect its drive, and erase again."
+        for folder in folders
+        if folder not in present
+    ]
+    return present
 
 
-def _uids_of(study: Study, database: Database, code: str) -> set[str]:
-    """A corrected import gives a listener a new uid, and the backups still hold the old one."""
-    uids = {uid for uid, each in _everyone_ever(study, database) if each == code}
-    if not uids:
-        raise UserError(f"This study has no listener with the code '{code}'.")
-    present = _codes_by_uid(database)
-    if code not in present.values():  # since a restore, or an import that was undone
-        return uids
-    # One who gave up this code for another is somebody else.
-    return {uid for uid in uids if present.get(uid, code) == code}
-
-
-def _everyone_ever(study: Study, database: Database) -> set[tuple[str, str]]:
-    """Each uid with each code that it has had, in the database or a backup."""
-    found = set(_codes_by_uid(database).items())
-    for backup in list_backups(study):
-        with suppress(StorageError):  # cleaning it will meet the same trouble, and deal with it
-            found.update(_codes_by_uid(Database(backup.path)).items())
-    return found
-
-
-def _codes_by_uid(database: Database) -> dict[str, str]:
-    with database.reading() as connection:
-        return dict(connection.execute("SELECT uid, code FROM listeners"))
-
-
-def _clean_backups(folder: Path, uids: Collection[str], erasure: Erasure) -> None:
-    for path in sorted(folder.glob("*.sqlite")):
-        backup = Database(path)
-        try:
-            check_database(backup)
-            erasure.backups_cleaned += erase_from(backup, uids)
-        except DamagedDatabase:
-            path.unlink()
-            erasure.unreadable_deleted.append(path)
-    for pattern in ("*.damaged", DRAFT_PATTERN, "*-journal"):
-        for path in sorted(folder.glob(pattern)):
-            path.unlink()
-            erasure.unreadable_deleted.append(path)
+def _delete(path: Path, erasure: Erasure) -> None:
+    path.unlink()
+    erasure.unreadable_deleted.append(path)
 
 
 def _delete_fits(study: Study, codes: set[str], erasure: Erasure) -> None:
+    """`codes` are digests."""
     import numpy as np
 
-    for path in sorted([*study.fits_folder.glob("*.npz"), *study.fits_folder.glob(DRAFT_PATTERN)]):
+    paths = [*study.fits_folder.glob("*.npz"), *study.fits_folder.glob(DRAFT_PATTERN)]
+    for path in sorted(paths) if codes else ():
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as fit:
-                found = not codes.isdisjoint(fit["listeners"].tolist())
+                found = not codes.isdisjoint(map(code_digest, fit["listeners"].tolist()))
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
-            path.unlink()
-            erasure.unreadable_deleted.append(path)
+            _delete(path, erasure)
         else:
             if found:
                 path.unlink()

@@ -123,7 +123,7 @@ class AnalysisState(QObject):
             job.wait()
         self._reader.shutdown()
 
-    def _record(self, change: Callable[..., None], *args: str) -> None:
+    def _record(self, change: Callable[..., object], *args: str) -> None:
         """In a job, because the database may be locked or on a slow drive."""
         study = self._workspace.study
         self.said.emit("", "info")

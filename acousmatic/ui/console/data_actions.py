@@ -8,16 +8,13 @@ from acousmatic.errors import UserError
 from acousmatic.progress import Progress
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.opening import open_database
-from acousmatic.store.records import read_listeners
-from acousmatic.store.safety.backups import (
-    Backup,
-    back_up,
-    backups_folder,
-    list_backups,
-    study_database,
-)
-from acousmatic.store.safety.merging import BoothOutcome, DifferentSounds, merge_studies
+from acousmatic.store.records import listeners_in
+from acousmatic.store.safety.absorbing import Absorbed
+from acousmatic.store.safety.backups import Backup, back_up, list_backups, study_database
+from acousmatic.store.safety.copies import backups_folder
+from acousmatic.store.safety.merging import DifferentSounds, merge_studies
 from acousmatic.store.safety.restoring import restore_backup
+from acousmatic.store.schema import upgraded_copy
 from acousmatic.study.folder import Study
 from acousmatic.ui.dialogs import ask_for_folder, confirm, run_dialog, show_error, show_message
 from acousmatic.ui.jobs import Job, run_with_progress
@@ -84,7 +81,8 @@ class BackupDialog(QDialog):
             objection = "Choose a backup."
         else:
             try:
-                listeners = read_listeners(Database(backup.path))
+                with upgraded_copy(Database(backup.path)) as connection:
+                    listeners = listeners_in(connection)
                 answers = sum(listener.answered for listener in listeners)
                 contents = f"In this backup: listeners {len(listeners)}, answers {answers}."
             except UserError:
@@ -135,8 +133,8 @@ def merge(workspace: Workspace, parent: QWidget) -> None:
 def _merge_booth(
     workspace: Workspace, parent: QWidget, folder: Path, *, allow_different_sounds: bool
 ) -> None:
-    def attempt(progress: Progress) -> BoothOutcome | DifferentSounds:
-        booths = [Study.open(folder)]
+    def attempt(progress: Progress) -> Absorbed | DifferentSounds:
+        booths = [folder]
         try:
             return merge_studies(
                 workspace.study, booths, allow_different_sounds=allow_different_sounds
@@ -147,7 +145,7 @@ def _merge_booth(
     job = Job(attempt)
     if not run_with_progress(parent, "Merging", job):
         return
-    if isinstance(job.result, BoothOutcome):
+    if isinstance(job.result, Absorbed):
         workspace.data_changed.emit()
         show_message(parent, "Merged", "\n".join(job.result.describe()))
         return

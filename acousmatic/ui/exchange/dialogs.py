@@ -8,10 +8,11 @@ from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.exchange.importing import (
     AnswerImport,
     CovariateImport,
-    imported_files,
     plan_import,
     undo_import,
+    what_undoing_removes,
 )
+from acousmatic.store.exchange.imports import list_imports
 from acousmatic.store.opening import open_database
 from acousmatic.tables.answers import AnswerTable
 from acousmatic.tables.covariates import CovariateTable
@@ -29,7 +30,6 @@ from acousmatic.ui.exchange.settings import TABLE_KINDS
 from acousmatic.ui.exchange.table_dialog import TABLE_FILES, TableDialog
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
-from acousmatic.wording import counted
 
 _WORKBOOK, _FOLDER = "Excel workbook…", "Folder of CSV files…"
 
@@ -40,45 +40,45 @@ def import_into(workspace: Workspace, parent: QWidget | None) -> None:
         # A long write would lock the database just when an answer has to be saved.
         show_message(parent, title, LISTENER_SEATED)
         return
+    path = ask_for_file(parent, title, TABLE_FILES)
+    if path is None:
+        return
 
     def plan(
         table: AnswerTable | CovariateTable, options: ReadOptions
     ) -> AnswerImport | CovariateImport:
-        return plan_import(study, open_database(study), table, options)
+        return plan_import(study, path, table, options)
 
-    path = ask_for_file(parent, title, TABLE_FILES)
-    if path is None:
-        return
     dialog = TableDialog(parent, path, list(TABLE_KINDS), plan, into_study=True)
     planned = dialog.outcome if run_dialog(dialog) else None
     if planned:
         job = Job(lambda progress: planned.store(open_database(study)))
         if run_with_progress(parent, "Importing", job):
             workspace.data_changed.emit()
-            show_message(parent, title, job.result)
+            show_message(parent, title, "\n\n".join(job.result))
 
 
 def undo_import_in(workspace: Workspace, parent: QWidget | None) -> None:
     study, title = workspace.study, "Undo an import"
-    listing = Job(lambda progress: imported_files(open_database(study)))
+    listing = Job(lambda progress: list_imports(open_database(study)))
     if not run_with_progress(parent, title, listing):
         return
-    files = listing.result
-    if not files:
-        show_message(parent, title, "No answers have been imported into this study.")
+    imports = {f"{each.number}: {each}": each for each in listing.result}
+    if not imports:
+        show_message(parent, title, "Nothing has been imported into this study.")
         return
-    name, chosen = next(iter(files)), True
-    if len(files) > 1:
-        name, chosen = QInputDialog.getItem(parent, title, "Imported file", list(files), 0, False)
-    question = (
-        f"Remove the {counted(files[name], 'listener')} imported from {name}, with their answers "
-        "and covariates? The file itself is not touched, and can be imported again."
-    )
-    if chosen and confirm(parent, title, question, "Remove"):
-        job = Job(lambda progress: undo_import(open_database(study), name))
+    name, chosen = next(iter(imports)), True
+    if len(imports) > 1:
+        name, chosen = QInputDialog.getItem(parent, title, "Import", list(imports), 0, False)
+    if not chosen:
+        return
+    question = what_undoing_removes(open_database(study), imports[name])
+    question += " The file itself is not touched, and can be imported again."
+    if confirm(parent, title, question, "Remove"):
+        job = Job(lambda progress: undo_import(open_database(study), imports[name]))
         if run_with_progress(parent, title, job):
             workspace.data_changed.emit()
-            show_message(parent, title, job.result)
+            show_message(parent, title, "\n\n".join(job.result))
 
 
 def export_from(workspace: Workspace, parent: QWidget | None) -> None:

@@ -1,10 +1,23 @@
-"""`acousmatic exclude`, `include` and `pool`: whose answers are analysed."""
+"""`acousmatic rename`, `exclude`, `include` and `pool`: the researcher's say on listeners."""
 
 from typing import Annotated
 
 import typer
 
-from acousmatic.cli.backup import ListenerCode, StudyFolder
+from acousmatic.cli.study_argument import ListenerCode, StudyFolder, opened, warn
+
+
+def rename(
+    study: StudyFolder,
+    old: Annotated[str, typer.Argument(metavar="OLD", help="The listener's code now.")],
+    new: Annotated[str, typer.Argument(metavar="NEW", help="A code that nobody else has had.")],
+) -> None:
+    """Correct a listener's code. The old one is never given to anyone else."""
+    from acousmatic.store.running import rename_listener
+
+    with opened(study) as own:
+        warn(rename_listener(own, old, new))
+    print(f"{old} is now {new.strip()}.")
 
 
 def exclude(
@@ -15,9 +28,9 @@ def exclude(
     """Leave a listener out of the analysis, keeping their answers."""
     from acousmatic.store.inclusion import exclude_listener
     from acousmatic.store.opening import open_database
-    from acousmatic.study.folder import Study
 
-    exclude_listener(open_database(Study.open(study)), listener, reason)
+    with opened(study) as own:
+        warn(exclude_listener(open_database(own), listener, reason))
     print(f"{listener} is left out of the analysis.")
 
 
@@ -25,9 +38,9 @@ def include(study: StudyFolder, listener: ListenerCode) -> None:
     """Take back a listener's exclusion."""
     from acousmatic.store.inclusion import include_listener
     from acousmatic.store.opening import open_database
-    from acousmatic.study.folder import Study
 
-    include_listener(open_database(Study.open(study)), listener)
+    with opened(study) as own:
+        warn(include_listener(open_database(own), listener))
     print(f"{listener} is not excluded.")
 
 
@@ -42,12 +55,12 @@ def pool(
     """Choose which sets of sounds to analyse, if they changed."""
     from acousmatic.store.inclusion import pool_sound_sets, sound_sets
     from acousmatic.store.opening import open_database
-    from acousmatic.study.folder import Study
 
-    database = open_database(Study.open(study))
-    if sets:
-        pool_sound_sets(database, sets, reason)
-    found = sound_sets(database)
+    with opened(study) as own:
+        database = open_database(own)
+        if sets:
+            warn(pool_sound_sets(database, sets, reason))
+        found = sound_sets(database)
     for each in found:
         undecided = "undecided" if len(found) > 1 else "analysed"
         state = {True: "analysed", False: "left out", None: undecided}[each.pooled]
