@@ -11,6 +11,8 @@ from analysis.errors import InputError
 
 Choice = Literal["first", "second", "tie"]
 NOT_GRADED = -1
+# Stands for the listener of counts. A code that holds it has gained a prefix or suffix in a study.
+NO_LISTENER = "(no listener)"
 _GRADES = {"first": (-3, -2, -1), "tie": (0,), "second": (1, 2, 3)}
 
 

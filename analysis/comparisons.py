@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from analysis.answers import NOT_GRADED, Answer, natural_key
+from analysis.answers import NO_LISTENER, NOT_GRADED, Answer, natural_key
 from analysis.arrays import Array, Floats
 from analysis.errors import InputError
 
@@ -107,6 +107,20 @@ class Comparisons:
         """The number of answers, ties included."""
         return len(self.listener)
 
+    @property
+    def has_listeners(self) -> bool:
+        """False for counts, where nobody knows who gave an answer and `listener` means nothing."""
+        return not any(NO_LISTENER in name for name in self.listeners)
+
+    @property
+    def attributes(self) -> tuple[str, ...]:
+        """Those that there are answers about. Empty text stands for an unnamed one."""
+        return tuple(sorted(set(self.attribute), key=natural_key))
+
+    @property
+    def materials(self) -> tuple[str, ...]:
+        return tuple(sorted(set(self.material), key=natural_key))
+
     def wins(self) -> Array:
         """How often the row item was chosen over the column item, (item, item)."""
         n, decided = len(self.items), ~self.tie
@@ -117,6 +131,8 @@ class Comparisons:
         """One cycle for each listener who has any: each item beat the next, the last the first."""
         found = {}
         for name, graph in zip(self.listeners, preference_graphs(self), strict=True):
+            if NO_LISTENER in name:
+                continue
             try:
                 graph.prepare()
             except graphlib.CycleError as error:
@@ -136,6 +152,20 @@ class Comparisons:
             kept,
             listeners=tuple(name for name in self.listeners if name not in dropped),
             listener=(np.cumsum(stays) - 1)[kept.listener],
+        )
+
+    def only(self, chosen: Array) -> "Comparisons":
+        """The answers that a mask chooses, with just the listeners and items that they name."""
+        kept = self._rows(chosen)
+        listeners, listener = np.unique(kept.listener, return_inverse=True)
+        items, item = np.unique(np.concatenate([kept.winner, kept.loser]), return_inverse=True)
+        return replace(
+            kept,
+            items=tuple(self.items[k] for k in items),
+            listeners=tuple(self.listeners[k] for k in listeners),
+            listener=listener,
+            winner=item[: len(kept)],
+            loser=item[len(kept) :],
         )
 
     def _rows(self, chosen: Array) -> "Comparisons":
@@ -182,6 +212,15 @@ def require_comparisons(data: object) -> None:
         raise InputError(
             f"These answers are about several attributes ({', '.join(sorted(asked))}). "
             "Analyse one at a time."
+        )
+
+
+def require_listeners(data: Comparisons, model: str) -> None:
+    """`model` begins the sentence."""
+    if not data.has_listeners:
+        raise InputError(
+            f"{model} needs to know which listener gave each answer, and these data hold counts "
+            "with no listeners. One scale for everybody can still be had from them."
         )
 
 

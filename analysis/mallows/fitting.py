@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analysis.arrays import Array
-from analysis.comparisons import Comparisons, require_comparisons
+from analysis.comparisons import Comparisons, require_comparisons, require_listeners
 from analysis.convergence import Convergence, Quantity, measure
 from analysis.errors import InputError
 from analysis.mallows.partition import partition
@@ -53,6 +53,7 @@ def resolve(settings: Settings | None, options: dict[str, Any]) -> Settings:
 
 
 def check_fittable(data: Comparisons, settings: Settings) -> None:
+    require_listeners(data, "The Mallows mixture")
     items, listeners = len(data.items), len(data.listeners)
     for count, limit, kind in (
         (items, MAX_ITEMS, "items"),

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from analysis import Comparisons, InputError, bradley_terry, simulate
-from analysis.answers import natural_key
+from analysis import Comparisons, InputError, bradley_terry, fit, select, simulate
+from analysis.answers import NO_LISTENER, Answer, natural_key
+from analysis.comparisons import comparisons_of
 
 
 def test_names_sort_naturally():
@@ -83,3 +84,23 @@ def test_bradley_terry_names_the_items_that_break_fords_condition():
     unbeaten = Comparisons.from_rows((1, *pair) for pair in ["ab", "ba", "ca"])
     with pytest.raises(InputError, match="nobody chose any other item over c"):
         bradley_terry(unbeaten)
+
+
+def test_counts_have_no_listeners_and_the_mallows_mixture_says_so():
+    counts = comparisons_of([Answer(NO_LISTENER, "a", "b"), Answer(NO_LISTENER, "b", "a")])
+    assert not counts.has_listeners
+    assert counts.cycles() == {}
+    assert comparisons_of([Answer("L1", "a", "b")]).has_listeners
+    for run in (fit, select):
+        with pytest.raises(InputError, match="counts with no listeners"):
+            run(counts)
+
+
+def test_some_answers_alone_are_as_if_the_others_had_never_been_given():
+    kept = [Answer("L2", "c", "b", material="song"), Answer("L3", "c", "d", material="song")]
+    whole = comparisons_of([Answer("L1", "a", "b", material="speech"), *kept])
+    part, wanted = whole.only(whole.material == "song"), comparisons_of(kept)
+    assert whole.materials == ("song", "speech")
+    assert (part.items, part.listeners) == (wanted.items, wanted.listeners)
+    for name in ("listener", "winner", "loser", "material"):
+        assert getattr(part, name).tolist() == getattr(wanted, name).tolist()
