@@ -39,6 +39,8 @@ class Booth(TomlModel):
     sofa: Path | None = None
     # The lab's own layout. It is kept while another rig is chosen.
     speakers: Layout = ()
+    # What the channels of a speaker-feed file follow, whether it is played or exported.
+    feed_order: Literal["outputs", "rows"] = "outputs"
 
     @model_validator(mode="after")
     def _check_own_layout(self) -> Self:
@@ -60,6 +62,12 @@ class Booth(TomlModel):
         """The output channel, counted from 1, of each speaker or ear."""
         ears = (self.headphone_channel, self.headphone_channel + 1)
         return tuple(speaker.channel for speaker in self.layout) or ears
+
+    @property
+    def feeds(self) -> tuple[int, ...]:
+        """The channel, counted from 1, of each speaker or ear in a file of feeds."""
+        by_row = self.feed_order == "rows"
+        return tuple(range(1, len(self.outputs) + 1)) if by_row else self.outputs
 
     @property
     def channels(self) -> int:

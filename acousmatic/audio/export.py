@@ -23,6 +23,9 @@ def export_speaker_feeds(clip: Clip, booth: Booth, path: Path) -> float:
     """One channel for each output of the booth's rig, with its trims and delays."""
     if not booth.layout:
         raise UserError("Choose a loudspeaker rig in the Audio tab to export speaker feeds.")
+    if booth.rig == "own":
+        feeds = zip(booth.speakers, booth.feeds, strict=True)
+        booth = booth.changed(speakers=[dict(each) | {"channel": feed} for each, feed in feeds])
     return _export(clip, booth, path)
 
 

@@ -39,12 +39,30 @@ def rig_warnings(booth: Booth, formats: Collection[Format]) -> list[str]:
             "There is no stereo pair, so left and right are panned towards ±30° using "
             f"{speakers} {joined([*map(str, playing)])}."
         )
+    if "speakers" in formats:
+        warnings += _feed_doubts(booth.feeds)
     if "binaural" in formats:
         warnings.append(
             "Binaural sounds are made for headphones. On loudspeakers they are played as "
             "stereo, and lose their directions."
         )
     return warnings
+
+
+def _feed_doubts(feeds: tuple[int, ...]) -> list[str]:
+    doubts = []
+    if list(feeds) != sorted(feeds):
+        doubts.append(
+            "The channels of speaker feeds go to the outputs in rising order. Earlier versions of "
+            "Acousmatic followed the rows of the speaker table, which are in another order. If "
+            'your files follow the rows, put feed_order = "rows" at the top of booth.toml.'
+        )
+    if unused := [str(output) for output in range(1, max(feeds)) if output not in feeds]:
+        doubts.append(
+            f"If speaker feeds have {max(feeds)} channels, those with no speaker on their output "
+            f"are not heard: {joined(unused)}."
+        )
+    return doubts
 
 
 def _lost_directions(speakers: Layout) -> list[str]:

@@ -32,6 +32,8 @@ _MONO_ORDER = 3
 @caused_by(Cause.BOOTH)
 def decoder(format: Format, channels: int, booth: Booth, rate: int) -> Floats:
     """Filters (taps, file channels, speakers or ears). A plain matrix has one tap."""
+    if booth.layout and format == "speakers":
+        return np.eye(channels)[None, :, _feed_channels(channels, booth)]
     if booth.layout:
         return speaker_matrix(format, channels, booth.layout)[None]
     if format == "speakers":
@@ -46,16 +48,21 @@ def decoder(format: Format, channels: int, booth: Booth, rate: int) -> Floats:
     return to_ambix @ _ear_filters(order, rate, booth.sofa, file_stamp(booth.sofa))
 
 
+def _feed_channels(channels: int, booth: Booth) -> list[int]:
+    """Each speaker's channel of a speaker-feed file, which may leave out the unused outputs."""
+    if channels == max(booth.feeds):
+        return [feed - 1 for feed in booth.feeds]
+    if channels == len(booth.feeds):
+        return [sorted(booth.feeds).index(feed) for feed in booth.feeds]
+    raise UserError(
+        f"Speaker feeds with {channels} channels cannot be played on a rig of "
+        f"{len(booth.layout)} speakers. Choose the rig that they were made for in the Audio tab."
+    )
+
+
 @lru_cache(maxsize=16)
 def speaker_matrix(format: Format, channels: int, layout: Layout) -> Floats:
     """Gains (file channels, speakers), before trims and distance compensation."""
-    if format == "speakers":
-        if channels != len(layout):
-            raise UserError(
-                f"Speaker feeds with {channels} channels cannot be played on a rig of "
-                f"{len(layout)} speakers. Choose the rig that they were made for in the Audio tab."
-            )
-        return np.eye(channels)
     decoded = [index for index, speaker in enumerate(layout) if not speaker.subwoofer]
     speakers = directions_of(layout)[decoded]
     matrix = np.zeros((channels, len(layout)))
