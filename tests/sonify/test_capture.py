@@ -12,7 +12,7 @@ from acousmatic.sonify.mapping import Treatment, map_motion
 from acousmatic.sonify.motion import Motion
 from acousmatic.stimuli.recipe import default_recipe
 from tests.support import motion_files
-from tests.support.motion_files import c3d_file, hand, markers, plain_csv, qualisys
+from tests.support.motion_files import c3d_file, hand, markers, plain_csv, qualisys, raw_c3d, trc
 
 WRITERS = {
     "csv": plain_csv,
@@ -27,6 +27,11 @@ WRITERS = {
     "motive": motion_files.motive,
     "c3d of floats": c3d_file,
     "c3d of integers": partial(c3d_file, scale=0.1),
+    "c3d of DEC floats": lambda times, values: raw_c3d(values, "dec"),
+    "c3d of DEC integers": lambda times, values: raw_c3d(values, "dec", 0.1),
+    "c3d of MIPS floats": lambda times, values: raw_c3d(values, "mips", analog=6),
+    "c3d of MIPS integers": lambda times, values: raw_c3d(values, "mips", 0.1, analog=6),
+    "trc": trc,
 }
 
 
@@ -171,7 +176,13 @@ def test_a_saved_motion_reads_back_and_a_raw_capture_must_be_chosen_from(tmp_pat
         ("x,y,z\n1,2,3\n1e300,2,3\n", "too large"),
         (qualisys(*markers(), headed=False)[:-30], "row 312: .* values do not make x, y and z"),
         (c3d_file(*markers())[:-2000], "ends before its 301 frames"),
-        (c3d_file(*markers())[:600], "damaged"),
+        (c3d_file(*markers())[:600], "ends before its 301 frames"),
+        (c3d_file(*markers())[:514], "damaged"),
+        (raw_c3d(markers()[1], parameters={"POINT:ANGLES": ["elbow", "hand"]}), "no marker pos"),
+        (raw_c3d(markers()[1], parameters={"POINT:USED": [1]}) + bytes(2000), "disagree"),
+        ("time,x (deg),y (deg),z (deg)\n0,1,2,3\n0.1,1,2,3\n", "angles, forces or the like"),
+        (trc(*markers())[:70], "ends within its header"),
+        (trc(*markers()).replace(b"elbow\t\t\t", b"\telbow\t"), "names do not line up"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "file",
 )
@@ -184,6 +195,71 @@ def test_a_bad_file_gets_its_cause_named(read, data, cause):
 def test_a_qualisys_file_that_lacks_frames_says_so(read):
     shortened = b"\n".join(qualisys(*markers()).splitlines()[:-50])
     assert read(shortened).notes == ("The header counts 301 frames, but 251 are there.",)
+
+
+TEN_SAMPLES = {"ANALOG:USED": [2], "ANALOG:RATE": [599.4], "POINT:RATE": [59.94]}
+
+
+@pytest.mark.parametrize(
+    "quirk",
+    [
+        {"header": {"first": 0, "last": 119}},
+        {"header": {"first": 0, "last": 120}},
+        {"header": {"first": 65500, "last": 83}},
+        {"parameters": {"ANALOG:SCALE": ([], [-1.0]), "ANALOG:OFFSET": [0.5]}},
+        {"parameters": {"TRIAL:ACTUAL_START_FIELD": ([2, 1], [1, 0])}},
+        {"parameters": {"POINT:DATA_START": [0], "POINT:FRAMES": [120.0]}},
+        {"analog": 20, "header": {"samples": 10}, "parameters": TEN_SAMPLES},
+        {"analog": 20, "header": {"samples": 10, "analog": 2}, "parameters": TEN_SAMPLES},
+    ],
+    ids=str,
+)
+def test_the_quirks_of_c3d_writers_do_not_cost_the_markers(read, quirk):
+    _, values = markers(1.19)
+    capture = read(raw_c3d(values, **quirk))
+    assert capture.rate == (59.94 if "analog" in quirk else 100)
+    np.testing.assert_allclose(capture.read_marker("hand"), values[:, 3:], atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "count",
+    [
+        {"TRIAL:ACTUAL_START_FIELD": [1, 0], "TRIAL:ACTUAL_END_FIELD": [70_001 - 65_536, 1]},
+        {"POINT:LONG_FRAMES": [70_001.0]},
+        {"POINT:FRAMES": [70_001.0]},
+    ],
+)
+def test_a_c3d_file_can_be_longer_than_its_header_can_count(read, count):
+    assert len(read(raw_c3d(markers(700)[1], parameters=count)).frames) == 70_001
+
+
+def test_a_models_results_in_a_c3d_file_are_not_markers(read):
+    _, values = markers()
+    labels = {"POINT:LABELS": ["Knee"], "POINT:LABELS2": ["hand"], "POINT:FORCES": ["Knee"]}
+    capture = read(raw_c3d(values, parameters=labels))
+    assert capture.markers == ("hand",)
+    assert "“Knee”" in capture.notes[0]
+    np.testing.assert_allclose(capture.read_marker("hand"), values[:, 3:], atol=1e-3)
+
+
+def test_of_vicons_model_outputs_only_the_positions_are_markers(read):
+    capture = read(
+        "Model Outputs\n120\n,,Al:Hip,,,Al:Push,,,Al:Middle,,,Al:Head,,,,,,,,\n"
+        "Frame,Sub Frame,X,Y,Z,X,Y,Z,X,Y,Z,RX,RY,RZ,TX,TY,TZ,SX,SY,SZ\n"
+        ",,deg,deg,deg,N/kg,N/kg,N/kg,mm,mm,mm,deg,deg,deg,mm,mm,mm,mm,mm,mm\n"
+        + "".join(f"{n},0,{','.join(map(str, range(18)))}\n" for n in (7, 8))
+    )
+    assert (capture.markers, capture.rate, capture.units) == (("Middle", "Head"), 120, "mm")
+    assert [capture.read_marker(m)[0].tolist() for m in capture.markers] == [
+        [6, 7, 8],
+        [12, 13, 14],
+    ]
+
+
+def test_a_trc_file_whose_times_contradict_its_rate_leaves_the_rate_to_the_user(read):
+    capture = read(trc(*markers(), rate=60))
+    assert capture.rate is None
+    assert capture.notes == ("The header says 60 frames a second, but the times say 100.",)
 
 
 def test_an_oversized_file_is_refused(tmp_path):

@@ -1,6 +1,7 @@
 """One simulated motion, written the ways in which capture systems write theirs."""
 
 import io
+import struct
 import warnings
 
 import c3d
@@ -100,3 +101,68 @@ def c3d_file(times, values, scale=-1.0):
     with warnings.catch_warnings(action="ignore"):
         writer.write(file)
     return file.getvalue()
+
+
+def trc(times, values, rate=RATE):
+    """As Cortex writes it: a row ends with the last marker seen, or has stray reflections."""
+    top = [
+        ["PathFileType", 4, "(X/Y/Z)", "take.trc"],
+        ["DataRate", "CameraRate", "NumFrames", "NumMarkers", "Units"],
+        [f"{rate:.2f}", "200.00", f"    {len(times)}", 2, "mm"],
+        ["Frame#", "Time", "elbow", "", "", "hand", "", ""],
+        ["", "", "X1", "Y1", "Z1", "X2", "Y2", "Z2"],
+        [],
+    ]
+    rows = [
+        [n + 1, f"{times[n]:.3f}", *filter(None, row)] for n, row in enumerate(_rows(values, ""))
+    ]
+    rows[5] += [7, 8, 9]
+    return _text(top + rows, "\t")
+
+
+def raw_c3d(values, processor="intel", scale=-1.0, analog=0, header=(), parameters=()):
+    """A C3D file built byte by byte, so that `header` and `parameters` can be given quirks.
+
+    A parameter is a list of texts, of integers or of floats, or a (shape, list) pair.
+    """
+    order = ">" if processor == "mips" else "<"
+
+    def words(numbers):
+        return np.asarray(numbers).astype(np.int64).astype(f"{order}u2").tobytes()
+
+    def reals(numbers):
+        if processor == "dec":
+            halves = (4 * np.asarray(numbers, "<f4").ravel()).view("<u2").reshape(-1, 2)
+            return halves[:, ::-1].tobytes()
+        return np.asarray(numbers, f"{order}f4").tobytes()
+
+    def record(group, name, body):
+        return struct.pack("bb", len(name), group) + name.encode() + words([len(body) + 2]) + body
+
+    frames, count = len(values), values.shape[1] // 3
+    stated = {
+        "POINT:USED": [count],
+        "POINT:FRAMES": [min(frames, 65535)],
+        "POINT:RATE": [float(RATE)],
+        "POINT:UNITS": ["mm"],
+        "POINT:LABELS": ["elbow", "hand"],
+    } | dict(parameters)
+    groups = {"POINT": 1, "ANALOG": 2, "TRIAL": 3}
+    section = bytes([1, 0x50, 2, {"intel": 84, "dec": 85, "mips": 86}[processor]])
+    section += b"".join(record(-number, name, b"\0") for name, number in groups.items())
+    for key, value in stated.items():
+        shape, items = value if isinstance(value, tuple) else ([len(value)], value)
+        if isinstance(items[0], str):
+            kind, shape, data = 255, [12, *shape], "".join(f"{x:12}" for x in items).encode()
+        else:
+            kind, data = (2, words(items)) if isinstance(items[0], int) else (4, reals(items))
+        group, name = key.split(":")
+        section += record(groups[group], name, bytes([kind, len(shape), *shape]) + data + b"\0")
+    said = {"analog": analog, "first": 1, "last": min(frames, 65535), "samples": 0} | dict(header)
+    top = b"\2\x50" + words([count, said["analog"], said["first"], said["last"], 0])
+    top += reals([scale]) + words([4, said["samples"]]) + reals([stated["POINT:RATE"][0]])
+    points = values.reshape(frames, count, 3) / abs(scale)
+    points = np.dstack([np.nan_to_num(points), -1.0 * np.isnan(points[..., 0])])
+    rows = np.hstack([points.reshape(frames, -1), np.full((frames, analog), 9.0)])
+    data = reals(rows) if scale < 0 else words(rows.round())
+    return top.ljust(512, b"\0") + section.ljust(1024, b"\0") + data + bytes(-len(data) % 512)

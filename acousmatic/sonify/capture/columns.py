@@ -10,7 +10,7 @@ import numpy as np
 
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
-from acousmatic.files.cells import heading_key
+from acousmatic.files.cells import heading_key, parse_number
 from acousmatic.files.grid import CellRow
 from acousmatic.files.table import Table
 from acousmatic.sonify.capture.recording import distinct_names, plausible_rate
@@ -19,6 +19,8 @@ from acousmatic.wording import quoted
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$|[ _./](mm|cm|m|ms|s|sec)\.?$", re.IGNORECASE)
 _SEPARATORS = " _.:-"
 _MOTIVE_KINDS = ("marker", "rigidbody", "rigidbodymarker", "bone", "bonemarker")
+# Vicon heads a segment's rotation RX, its position TX and its size SX.
+_VICON_PARTS = {"R": "rotation", "T": "", "S": "size"}
 TIME_HEADINGS = ("time", "t", "seconds", "timestamp")
 FRAME_HEADINGS = ("frame", "frames", "frame number", "frame no", "sample")
 _LARGEST_READING = 1e19  # nanoseconds since 1970 are below this
@@ -27,6 +29,12 @@ _LARGEST_READING = 1e19  # nanoseconds since 1970 are below this
 class Marker(NamedTuple):
     name: str
     columns: tuple[int, ...]  # of x, y and z
+    is_position: bool = True
+
+
+def stated_number(cell: str) -> float | None:
+    """A rate or count above a table, with either decimal mark."""
+    return parse_number(cell.replace(",", "."))
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -47,13 +55,28 @@ def find_markers(header: CellRow, above: Sequence[CellRow] = ()) -> list[Marker]
             "Several columns are headed X, and Y and Z do not follow each, so it is unclear which "
             "belong together. Put each marker's name in its headings, as in “hand X”."
         )
-    named = [
-        Marker(marker.name or _name_above(above, marker.columns[0], len(found)), marker.columns)
-        for marker in found
-        if not any(heading_key(_cell(row, marker.columns[0])) == "rotation" for row in above)
-    ]
-    names = distinct_names([marker.name for marker in named])
-    return [Marker(name, marker.columns) for name, marker in zip(names, named, strict=True)]
+    vicon = bool(above) and "subframe" in map(heading_key, headings)
+    named = []
+    for name, columns, _ in found:
+        if vicon and name in _VICON_PARTS:
+            segment = f"{_title_over(above[-1], columns[0])} {_VICON_PARTS[name]}".strip()
+            named.append(Marker(segment, columns, is_position=name == "T"))
+        elif not any(heading_key(_cell(row, columns[0])) == "rotation" for row in above):
+            named.append(Marker(name or _name_above(above, columns[0], len(found)), columns))
+    labels = [marker.name for marker in named]
+    names = distinct_names(_without_subject(labels) if vicon else labels)
+    return [marker._replace(name=name) for name, marker in zip(names, named, strict=True)]
+
+
+def _without_subject(names: list[str]) -> list[str]:
+    """Vicon writes “subject:marker”, which only helps if there are several subjects."""
+    parts = [name.rpartition(":") for name in names]
+    return names if len({part[0] for part in parts}) > 1 else [part[2] for part in parts]
+
+
+def _title_over(row: CellRow, column: int) -> str:
+    """A title holds for the columns to its right, up to the next."""
+    return next(filter(None, reversed(row[: column + 1])), "")
 
 
 def _by_affix(headings: Sequence[str], *, suffix: bool) -> list[Marker]:
@@ -92,10 +115,10 @@ def read_clock(table: Table) -> Clock | None:
     """From the table's time or frame column, or None if it has neither."""
     time, frame = _column(table, TIME_HEADINGS), _column(table, FRAME_HEADINGS)
     if time is None:
-        return None if frame is None else Clock(_elapsed(table, frame), None)
+        return None if frame is None else Clock(elapsed(table, frame), None)
     heading = table.header[time]
     in_milliseconds = split_unit(heading)[1].casefold().startswith(("ms", "millis"))
-    seconds = _elapsed(table, time) / (1000 if in_milliseconds else 1)
+    seconds = elapsed(table, time) / (1000 if in_milliseconds else 1)
     steps = np.diff(seconds)
     step = float(steps[steps < 1.5 * np.median(steps)].mean())
     frames = seconds / step
@@ -128,7 +151,7 @@ def _column(table: Table, names: tuple[str, ...]) -> int | None:
     return next((keys.index(key) for key in map(heading_key, names) if key in keys), None)
 
 
-def _elapsed(table: Table, column: int) -> Floats:
+def elapsed(table: Table, column: int) -> Floats:
     readings = np.array(table.numbers(column))
     too_large = np.abs(readings) > _LARGEST_READING
     if too_large.any():
@@ -137,8 +160,8 @@ def _elapsed(table: Table, column: int) -> Floats:
         index = int(stalled.argmax()) + 1
         fault = "is no later than the row above. Give one row for each frame, in order of time"
     else:
-        elapsed: Floats = readings - readings[0]
-        return elapsed
+        since_first: Floats = readings - readings[0]
+        return since_first
     raise UserError(
         f"{table.where(index)}: {quoted(table.rows[index][column])} in "
         f"{quoted(table.header[column])} {fault}."

@@ -10,6 +10,7 @@ from acousmatic.sonify.capture.recording import Capture
 from acousmatic.sonify.capture.tables import read_motion_table
 from acousmatic.sonify.motion import Motion
 
+CAPTURE_SUFFIXES = (".c3d", ".trc", ".csv", ".tsv", ".txt", ".xlsx")
 MAX_CAPTURE_BYTES = 100_000_000
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
 from acousmatic.sonify.motion import lengths
-from acousmatic.wording import quoted
+from acousmatic.wording import listed, quoted
 
 METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254}
 FRAME_RATES = (5.0, 10_000.0)
@@ -78,6 +78,12 @@ def distinct_names(names: Sequence[str]) -> tuple[str, ...]:
             distinct += f" ({number})"
         taken[distinct] = None
     return tuple(taken)
+
+
+def left_out_note(names: Sequence[str]) -> tuple[str, ...]:
+    """The note on angles, forces and the like that a file keeps among its markers."""
+    more = f" and {len(names) - 2} more" if len(names) > 2 else ""
+    return (f"Left out, as they are not positions: {listed(names[:2])}{more}.",) if names else ()
 
 
 def unit_named(text: str) -> str | None:

@@ -1,16 +1,16 @@
-"""Motion capture in text: plain tables, and those of Qualisys, Vicon and Motive."""
+"""Motion capture in text: plain tables, TRC, and those of Qualisys, Vicon and Motive."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
 
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
-from acousmatic.files.cells import heading_key, parse_number
+from acousmatic.files.cells import heading_key, is_missing
 from acousmatic.files.grid import NO_HEADER, CellRow, Grid, filled_width
 from acousmatic.files.table import Table, read_grid, table_from
 from acousmatic.sonify.capture.columns import (
@@ -22,19 +22,34 @@ from acousmatic.sonify.capture.columns import (
     find_markers,
     read_clock,
     split_unit,
+    stated_number,
 )
-from acousmatic.sonify.capture.recording import Capture, distinct_names, plausible_rate, unit_named
+from acousmatic.sonify.capture.recording import (
+    Capture,
+    distinct_names,
+    left_out_note,
+    plausible_rate,
+    unit_named,
+)
+from acousmatic.sonify.capture.trc_file import TRC_HEADINGS, read_trc, trc_header_at
 from acousmatic.wording import listed, quoted
 
 _EXPECTED = ("x", "y", "z", *TIME_HEADINGS, *FRAME_HEADINGS, "marker names", "frequency")
 _QUALISYS_KEYWORD = re.compile(r"[A-Z_]{5,}")
 _SEARCHED_ROWS = 500  # Qualisys lists every event above the data
+# The titles of the Vicon sections that hold positions, the most wanted first.
+_VICON_SECTIONS = ("trajectories", "modeloutputs", "objects", "segments")
+# Units of angle, force, moment, power and voltage, and any rate such as m/s or N/kg.
+_NOT_A_LENGTH = re.compile(r"deg(rees?)?|°|rad(ians?)?|N([ .·*]?m?m)?|W|m?V|.+/.+", re.IGNORECASE)
 # What the rows above a table call the frame rate: Qualisys, Motive and Vicon in turn.
-_RATE_KEYS = ("frequency", "exportframerate", "trajectories")
+_RATE_KEYS = ("frequency", "exportframerate", *_VICON_SECTIONS)
 
 
 def read_motion_table(path: Path) -> Capture:
-    grid = _trajectories(read_grid(path, _EXPECTED))
+    grid = read_grid(path, (*_EXPECTED, *TRC_HEADINGS))
+    if (trc_header := trc_header_at(grid)) is not None:
+        return read_trc(grid, trc_header)
+    grid = _vicon_section(grid)
     if not grid.rows:
         raise UserError(f"{grid.name} is empty.")
     top = grid.rows[:_SEARCHED_ROWS]
@@ -55,26 +70,27 @@ def read_motion_table(path: Path) -> Capture:
         raise UserError(
             f"{grid.name} has no row of headings with x, y and z for a marker, such as “time, x, "
             "y, z” or “time, hand X, hand Y, hand Z”. From Qualisys, export 3D data with the TSV "
-            "header included."
+            "header included. C3D and TRC files are read too."
         )
     stated = _statements(top[:at])
-    table, units = _take_units(table, markers)
+    table, positions, units = _take_units(table, markers)
     if len(table.rows) < 2:
         raise UserError(f"{table.name} holds less than two frames.")
-    promised = _number(stated.get("noofframes", ""))
+    promised = stated_number(stated.get("noofframes", ""))
     clock = read_clock(table) or _unstamped_clock(table, promised)
-    rates = (plausible_rate(_number(stated.get(key, ""))) for key in _RATE_KEYS)
+    rates = (plausible_rate(stated_number(stated.get(key, ""))) for key in _RATE_KEYS)
     notes = [clock.note, *(table.notes if not (qualisys or stated.keys() & _RATE_KEYS) else ())]
+    notes += left_out_note([marker.name for marker in markers if marker.name not in positions])
     if promised is not None and promised != clock.frames[-1] + 1:
         notes.append(f"The header counts {promised:g} frames, but {len(table.rows)} are there.")
 
     def read_marker(name: str) -> Floats:
-        columns = dict(markers)[name]
+        columns = positions[name]
         return np.column_stack([table.numbers(column, missing=np.nan) for column in columns])
 
     return Capture(
         table.name,
-        tuple(marker.name for marker in markers),
+        tuple(positions),
         clock.frames,
         clock.rate or next(filter(None, rates), None),
         units or unit_named(stated.get("lengthunits", "mm" if qualisys else "")),
@@ -83,13 +99,13 @@ def read_motion_table(path: Path) -> Capture:
     )
 
 
-def _trajectories(grid: Grid) -> Grid:
+def _vicon_section(grid: Grid) -> Grid:
     """Vicon puts force plates and joint angles in sections of the same file, also as x, y, z."""
     titles = [
         i for i, row in enumerate(grid.rows) if row[0][:1].isalpha() and filled_width(row) == 1
     ]
-    for start, end in pairwise([*titles, len(grid.rows)]):
-        if heading_key(grid.rows[start][0]) == "trajectories":
+    for wanted, (start, end) in product(_VICON_SECTIONS, pairwise([*titles, len(grid.rows)])):
+        if heading_key(grid.rows[start][0]) == wanted:
             return replace(grid, rows=grid.rows[start:end], row_numbers=grid.row_numbers[start:end])
     return grid
 
@@ -100,23 +116,33 @@ def _statements(rows: Sequence[CellRow]) -> dict[str, str]:
     return {heading_key(key): value for key, value in pairwise(cells)}
 
 
-def _number(cell: str) -> float | None:
-    return parse_number(cell.replace(",", "."))
-
-
-def _take_units(table: Table, markers: Sequence[Marker]) -> tuple[Table, str | None]:
-    """Units stand in the headings, or in a row of their own below them, which is removed."""
+def _take_units(
+    table: Table, markers: Sequence[Marker]
+) -> tuple[Table, dict[str, tuple[int, ...]], str | None]:
+    """The table without any row of units, the columns of its true positions, and their unit."""
     columns = [column for marker in markers for column in marker.columns]
-    units = {unit_named(table.rows[0][column]) for column in columns} - {None}
-    if units:
+    written = {column: table.rows[0][column].strip("()[]") for column in columns}
+    if any(unit_named(cell) or _is_not_a_length(cell) for cell in written.values()):
         table = replace(table, rows=table.rows[1:], row_numbers=table.row_numbers[1:])
     else:
-        units = {unit_named(split_unit(table.header[column])[1]) for column in columns} - {None}
+        written = {column: split_unit(table.header[column])[1] for column in columns}
+    positions = {
+        marker.name: marker.columns
+        for marker in markers
+        if marker.is_position and not any(_is_not_a_length(written[c]) for c in marker.columns)
+    }
+    if not positions:
+        raise UserError(f"{table.name} holds angles, forces or the like, but no marker positions.")
+    units = {unit_named(written[column]) for xyz in positions.values() for column in xyz} - {None}
     if len(units) > 1:
         raise UserError(
             f"{table.name} mixes the units {listed(sorted(map(str, units)))}. Export it in one."
         )
-    return table, units.pop() if units else None
+    return table, positions, units.pop() if units else None
+
+
+def _is_not_a_length(unit: str) -> bool:
+    return not is_missing(unit) and bool(_NOT_A_LENGTH.fullmatch(unit))
 
 
 def _unstamped_clock(table: Table, promised: float | None) -> Clock:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QGroupBox, Q
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
 from acousmatic.sonify.capture.excerpt import write_motion
+from acousmatic.sonify.capture.reader import CAPTURE_SUFFIXES
 from acousmatic.sonify.mapping import (
     GRAIN_MS,
     LIFT_M,
@@ -49,7 +50,7 @@ from acousmatic.ui.widgets import (
 )
 from acousmatic.ui.workspace import Workspace
 
-_MOTION_FILES = file_filter("Motion capture", (".csv", ".tsv", ".txt", ".xlsx", ".c3d"))
+_MOTION_FILES = file_filter("Motion capture", CAPTURE_SUFFIXES)
 # For each setting of the mapping: its label, limits, unit and decimal places.
 _FIELDS = {
     "pitch_at_rest": ("Pitch at rest", SEMITONES, "semitones", 1),
