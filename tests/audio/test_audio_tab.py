@@ -110,6 +110,19 @@ def test_a_loaded_layout_replaces_the_labs_own_only_if_it_is_good_and_wanted(
     assert "ear height" in visible_text(tab)
 
 
+def test_coordinates_are_loaded_only_once_their_axes_are_chosen(
+    open_tab, workspace, monkeypatch, message_boxes, tmp_path
+):
+    tab = open_tab()
+    offer_file(monkeypatch, path := tmp_path / "rig.csv")
+    path.write_text("x,y\n-2,2\n2,0\n")
+    find(tab, "Load layout").click()
+    assert load_booth(workspace.folder).layout == ()
+    message_boxes.press = ["x right, y front, z up"]
+    find(tab, "Load layout").click()
+    assert [speaker.azimuth for speaker in load_booth(workspace.folder).layout] == [45, -90]
+
+
 def test_a_sofa_file_is_copied_into_the_study(open_tab, workspace, monkeypatch, tmp_path):
     tab = open_tab()
     offer_file(monkeypatch, write_sofa(tmp_path / "mine.sofa"))

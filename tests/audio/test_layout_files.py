@@ -50,8 +50,9 @@ def test_what_is_assumed_or_ignored_is_said(tmp_path):
 @pytest.mark.parametrize("text", [iem(), iem("GenericLayout", "Elements")])
 def test_iem_json_is_read_without_its_imaginary_speakers(tmp_path, text):
     layout = read(tmp_path, text, "rig.json")
-    assert layout.speakers == PAIR
+    assert layout.speakers == (PAIR[0], PAIR[1].model_copy(update={"trim_db": 0}))
     assert "Imaginary" in layout.notes[0]
+    assert "“Gain” is not used" in layout.notes[1]
 
 
 @pytest.mark.parametrize("rig", PRESETS)
@@ -63,7 +64,7 @@ def test_a_saved_layout_reads_back(tmp_path, rig):
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
-        ("a.csv", "x,y,z\n1,0,0", "no column “azimuth”"),
+        ("a.csv", "left speaker,height\n1,0", "no column “azimuth”"),
         ("a.csv", "azimuth,elevation\n0,0\n30,95", "row 3: The elevation .* 90"),
         ("a.csv", "azimuth,channel\n0,0", "row 2: The channel"),
         ("a.csv", "azimuth,channel\n0,1.5", "row 2: The channel"),
@@ -80,7 +81,6 @@ def test_a_saved_layout_reads_back(tmp_path, rig):
         ("a.json", iem(Azimuth=float("nan")), "speaker 1: The azimuth"),
         ("a.json", iem(IsImaginary="false"), "true or false"),
         ("a.json", iem(IsImaginary=True), "at least one speaker"),
-        ("a.json", iem(Gain=-6), "a factor"),
     ],
     ids=lambda value: value[:24],
 )

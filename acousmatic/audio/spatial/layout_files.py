@@ -1,54 +1,35 @@
-"""Reads a speaker layout from a table, or from the JSON of the IEM and SPARTA plug-ins."""
+"""Opening a speaker layout of any kind that we read, and saving one."""
 
-import json
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from xml.etree import ElementTree
 
-from pydantic import ValidationError
-
-from acousmatic.audio.clip import decibels
-from acousmatic.audio.spatial.layout import Layout, Speaker, explain_mistake, layout_problem
+from acousmatic.audio.spatial.layout import Layout, Speaker, layout_problem
+from acousmatic.audio.spatial.layout_ambdec import looks_like_ambdec, read_ambdec
+from acousmatic.audio.spatial.layout_entries import FORMATS_READ, LayoutFile
+from acousmatic.audio.spatial.layout_iem import read_iem
+from acousmatic.audio.spatial.layout_spatgris import read_spatgris
+from acousmatic.audio.spatial.layout_ssr import read_ssr
+from acousmatic.audio.spatial.layout_table import (
+    EXPECTED_HEADINGS,
+    Axes,
+    has_layout_headings,
+    read_layout_table,
+)
 from acousmatic.errors import UserError
-from acousmatic.files.cells import heading_key
-from acousmatic.files.table import Table, read_table, write_csv
-from acousmatic.files.text import read_text
-from acousmatic.wording import listed, quoted
+from acousmatic.files.table import read_grid, write_csv
+from acousmatic.files.text import decode, read_bytes
+from acousmatic.wording import quoted
 
-_MAX_JSON_BYTES = 5_000_000
-
-
-def _with_units(names: tuple[str, ...], units: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(f"{name} {unit}".strip() for name in names for unit in ("", *units))
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+LAYOUT_SUFFIXES = (*_TABLE_SUFFIXES, ".json", ".ambdec", ".asd", ".xml")
+_MAX_BYTES = 5_000_000
 
 
-_HEADINGS = {
-    "azimuth": _with_units(("azimuth", "azi", "az"), ("deg", "degrees")),
-    "elevation": _with_units(("elevation", "elev", "ele", "el"), ("deg", "degrees")),
-    "distance": _with_units(("distance", "dist", "radius", "r"), ("m", "metres", "meters")),
-    "channel": ("channel", "output", "output channel", "ch"),
-    "trim_db": ("trim", "trim dB", "gain dB"),
-    "subwoofer": ("subwoofer", "sub", "LFE"),
-}
-_ASSUMED = {
-    "elevation": "all speakers are at ear height",
-    "distance": "all speakers are equally far away",
-    "channel": "the outputs follow the order of the rows",
-}
-_YES = ("yes", "y", "true", "1", "x")
-_NO = ("no", "n", "false", "0", "")
-
-
-@dataclass(frozen=True)
-class LayoutFile:
-    """`notes` tell the user what was assumed or left out."""
-
-    speakers: Layout
-    notes: tuple[str, ...]
-
-
-def read_layout(path: Path) -> LayoutFile:
-    layout = _read_json(path) if path.suffix.lower() == ".json" else _read_table(path)
+def read_layout(path: Path, axes: Axes | None = None) -> LayoutFile:
+    """`axes` are for a table of x, y and z whose headings do not say where they point."""
+    layout = _read_any(path, axes)
+    if not layout.speakers:
+        raise UserError(f"{path.name} lists no real speakers. A layout needs at least one speaker.")
     if problem := layout_problem(layout.speakers):
         raise UserError(f"{path.name}: {problem}")
     return layout
@@ -62,92 +43,55 @@ def write_layout(path: Path, speakers: Layout) -> None:
     write_csv(path, list(Speaker.model_fields), [cells.values() for cells in rows])
 
 
-def _speaker(where: str, values: dict[str, Any]) -> Speaker:
+def _read_any(path: Path, axes: Axes | None) -> LayoutFile:
+    """The content tells the format. The suffix only tells whose complaints are to the point."""
+    data, suffix = read_bytes(path, _MAX_BYTES), path.suffix.lower()
+    if not data.strip():
+        raise UserError(f"{path.name} is empty.")
+    text = _text(data, path.name)
+    if text.lstrip().startswith("<"):
+        return _read_xml(text.lstrip(), path.name)
+    if text.lstrip().startswith("{") or suffix == ".json":
+        return read_iem(text, path.name)
+    if looks_like_ambdec(text):
+        return read_ambdec(text, path.name)
     try:
-        return Speaker(**values)
-    except ValidationError as error:
-        raise UserError(f"{where}: {explain_mistake(error)}") from None
+        grid = read_grid(path, EXPECTED_HEADINGS)
+    except UserError:
+        if suffix in (*_TABLE_SUFFIXES, ".xls"):
+            raise
+        raise _unknown(path.name, "is in a format that is not read") from None
+    if has_layout_headings(grid):
+        return read_layout_table(grid, axes)
+    if suffix in _TABLE_SUFFIXES:
+        raise _unknown(path.name, "has no column “azimuth”, nor x and y")
+    raise _unknown(path.name, "is in a format that is not read")
 
 
-def _read_table(path: Path) -> LayoutFile:
-    table = read_table(path, [name for names in _HEADINGS.values() for name in names])
-    table.require(*_HEADINGS["azimuth"])
-    found = {field: table.find(*names) for field, names in _HEADINGS.items()}
-    columns = {field: column for field, column in found.items() if column is not None}
-    unused = [h for column, h in enumerate(table.header) if h and column not in columns.values()]
-    for heading in unused:
-        for field in found.keys() - columns.keys():
-            if heading_key(heading).startswith(word := field.removesuffix("_db")):
-                raise UserError(
-                    f"{path.name}: the column {quoted(heading)} is not understood. Name it "
-                    f"{quoted(word)}, with angles in degrees, distances in metres and trims in dB."
-                )
-    values: dict[str, list[Any]] = {"channel": list(range(1, len(table.rows) + 1))}
-    for field, column in columns.items():
-        if field == "subwoofer":
-            values[field] = _switches(table, column)
-        else:
-            values[field] = table.numbers(column, missing=0.0 if field == "trim_db" else None)
-    speakers = tuple(
-        _speaker(str(table.where(row)), {field: cells[row] for field, cells in values.items()})
-        for row in range(len(table.rows))
-    )
-    notes = [
-        f"There is no {f} column, so {how}." for f, how in _ASSUMED.items() if f not in columns
-    ]
-    if unused:
-        notes.append(f"Not used: {listed(unused)}.")
-    return LayoutFile(speakers, (*table.notes, *notes))
-
-
-def _switches(table: Table, column: int) -> list[bool]:
-    for row, cell in enumerate(table.texts(column)):
-        if cell.lower() not in _YES + _NO:
-            raise UserError(
-                f"{table.where(row)}: {quoted(table.header[column])} should be yes or no, "
-                f"not {quoted(cell)}."
-            )
-    return [cell.lower() in _YES for cell in table.texts(column)]
-
-
-def _read_json(path: Path) -> LayoutFile:
+def _text(data: bytes, name: str) -> str:
     try:
-        document = json.loads(read_text(path, max_bytes=_MAX_JSON_BYTES))
-    except (ValueError, RecursionError) as error:
-        raise UserError(f"{path.name} is not valid JSON: {error}.") from None
-    speakers, imaginary = [], 0
-    for number, entry in enumerate(_json_entries(document, path.name), 1):
-        where = f"{path.name}, speaker {number}"
-        if not isinstance(entry.get("IsImaginary", False), int):
-            raise UserError(f"{where}: “IsImaginary” should be true or false.")
-        if entry.get("IsImaginary"):
-            imaginary += 1
-            continue
-        numbers = {"Gain": 1.0} | entry
-        for key in ("Azimuth", "Elevation", "Radius", "Channel", "Gain"):
-            if type(numbers.get(key)) not in (int, float):
-                raise UserError(f"{where}: {quoted(key)} is missing or is not a number.")
-        if not 0 < numbers["Gain"] < 1000:
-            raise UserError(f"{where}: “Gain” is a factor above 0, with 1 for no change.")
-        values = {
-            "azimuth": numbers["Azimuth"],
-            "elevation": numbers["Elevation"],
-            "distance": numbers["Radius"],
-            "channel": numbers["Channel"],
-            "trim_db": round(decibels(numbers["Gain"]), 2),
-        }
-        speakers.append(_speaker(where, values))
-    note = f"Imaginary speakers left out: {imaginary}. The decoder places its own."
-    return LayoutFile(tuple(speakers), (note,) if imaginary else ())
+        return decode(data, name).text
+    except UserError:
+        # Only names and comments go beyond ASCII in these formats, and neither is used.
+        return "" if b"\0" in data else data.decode("latin-1")
 
 
-def _json_entries(document: Any, name: str) -> list[dict[str, Any]]:
-    for section, key in (("LoudspeakerLayout", "Loudspeakers"), ("GenericLayout", "Elements")):
-        match document.get(section) if isinstance(document, dict) else None:
-            case dict(layout) if isinstance(entries := layout.get(key), list):
-                if all(isinstance(entry, dict) for entry in entries):
-                    return entries
-    raise UserError(
-        f"{name} holds no “LoudspeakerLayout” with a list of “Loudspeakers”. Export it from the "
-        "AllRADecoder with the layout included."
-    )
+def _read_xml(text: str, name: str) -> LayoutFile:
+    # Without a document type there are no entities, to swell the text or to name other files.
+    if "<!DOCTYPE" in text:
+        raise _unknown(name, "has a <!DOCTYPE>, which no layout needs and which is not read")
+    try:
+        root = ElementTree.fromstring(text)
+    except (ElementTree.ParseError, ValueError) as error:
+        raise UserError(f"{name} is not valid XML: {error}.") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]  # without any namespace
+    if root.tag == "asdf":
+        return read_ssr(root, name)
+    if root.tag in ("SPEAKER_SETUP", "SpeakerSetup"):
+        return read_spatgris(root, name)
+    raise _unknown(name, f"holds {quoted(root.tag)}, which is not a speaker layout that is read")
+
+
+def _unknown(name: str, cause: str) -> UserError:
+    return UserError(f"{name} {cause}. {FORMATS_READ}")

@@ -15,12 +15,13 @@ from acousmatic.audio.spatial.layout import (
     Speaker,
     directions_of,
 )
-from acousmatic.audio.spatial.layout_files import read_layout, write_layout
+from acousmatic.audio.spatial.layout_files import LAYOUT_SUFFIXES, read_layout, write_layout
+from acousmatic.audio.spatial.layout_table import USUAL_AXES
 from acousmatic.audio.spatial.sofa import adopt_sofa
 from acousmatic.errors import UserError
 from acousmatic.ui.audio.settings import BoothSettings
 from acousmatic.ui.audio.speaker_table import SpeakerTable
-from acousmatic.ui.dialogs import ask_for_file, ask_where_to_save, confirm, file_filter
+from acousmatic.ui.dialogs import ask_for_file, ask_where_to_save, choose, confirm, file_filter
 from acousmatic.ui.fields import choice_field, choose_value, set_silently
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.widgets import Notice, button, column, container, disable_because, label, row
@@ -60,7 +61,7 @@ class RigPanel(QGroupBox):
 
     def _for_headphones(self) -> QWidget:
         self._head = label()
-        choose = button("Use a SOFA file…", self._choose_sofa)
+        use_sofa = button("Use a SOFA file…", self._choose_sofa)
         self._built_in = button("Use the built-in head", lambda: self._settings.change(sofa=None))
         self._left_ear = QSpinBox(minimum=1, maximum=MAX_CHANNEL - 1)
         self._left_ear.setKeyboardTracking(False)
@@ -74,7 +75,7 @@ class RigPanel(QGroupBox):
             "binaural sounds go straight to the ears. Switch off the computer’s own spatial "
             "sound and other effects."
         )
-        head = (self._head, row(choose, self._built_in, None), label(advice, "muted"))
+        head = (self._head, row(use_sofa, self._built_in, None), label(advice, "muted"))
         layout = column(ears, *head, None, spacing=10, margins=(0, 8, 0, 0))
         layout.insertSpacing(1, 8)
         return container(layout)
@@ -144,12 +145,22 @@ class RigPanel(QGroupBox):
             self._message.say(str(error), "error")
 
     def _load_layout(self) -> None:
-        kinds = file_filter("Layouts", (".csv", ".tsv", ".txt", ".xlsx", ".json"))
-        if path := ask_for_file(self, "Load a speaker layout", kinds):
-            layout = read_layout(path)
-            if self._replace(layout.speakers):
-                read = f"Read {len(layout.speakers)} speakers. Check that left is on the left."
-                self._message.say(" ".join([read, *layout.notes]))
+        path = ask_for_file(self, "Load a speaker layout", file_filter("Layouts", LAYOUT_SUFFIXES))
+        if path is None:
+            return
+        layout = read_layout(path)
+        if layout.axes_assumed:
+            choices = {str(axes): axes for axes in USUAL_AXES}
+            question = (
+                f"{path.name} does not say where its axes point, and the wrong choice would turn "
+                "or mirror every sound. As the listener sits, which way do the numbers rise?"
+            )
+            if (chosen := choose(self, "Choose the axes", question, list(choices))) is None:
+                return
+            layout = read_layout(path, choices[chosen])
+        if self._replace(layout.speakers):
+            read = f"Read {len(layout.speakers)} speakers. Check that left is on the left."
+            self._message.say(" ".join([read, *layout.notes]))
 
     def _save_layout(self) -> None:
         suggestion = self._settings.workspace.folder / "layout.csv"
