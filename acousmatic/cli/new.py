@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from acousmatic.cli.progress import show_progress
+from acousmatic.cli.study_argument import warn
 
 
 def new(
@@ -13,6 +14,7 @@ def new(
 ) -> None:
     """Make a new study, with the sounds S1 to S12 and T1 to T3."""
     from acousmatic.errors import UserError
+    from acousmatic.files.synced import sync_warning
     from acousmatic.stimuli.stimulus_set import load_stimuli, render_stimuli
     from acousmatic.study.folder import Study
 
@@ -34,3 +36,4 @@ def new(
         f"{len(sounds.training)} training sounds.\n"
         "They are a reconstruction: the paper's own sounds are not public."
     )
+    warn(filter(None, [sync_warning(made.folder)]))

@@ -7,9 +7,10 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.files.names import portable_name
+from acousmatic.files.synced import sync_warning, unsynced_place
 from acousmatic.study.folder import Study
 from acousmatic.ui.dialogs import ask_for_folder, run_dialog
-from acousmatic.ui.widgets import button, disable_because, label, row
+from acousmatic.ui.widgets import Notice, button, disable_because, label, row
 
 
 class NewStudyDialog(QDialog):
@@ -24,9 +25,10 @@ class NewStudyDialog(QDialog):
         self._name = QLineEdit("My study", maxLength=100)
         self._name.setAccessibleName("Name")
         self._name.selectAll()
-        self._place = QLineEdit(str(documents if documents.is_dir() else Path.home()))
+        self._place = QLineEdit(str(unsynced_place(documents)))
         self._place.setAccessibleName("Inside the folder")
         self._objection = label("", "error")
+        self._synced = Notice()
         self._create = button("Create", self._make, primary=True)
         self._create.setDefault(True)
         form = QFormLayout(self)
@@ -37,6 +39,7 @@ class NewStudyDialog(QDialog):
         )
         form.addRow("Name", self._name)
         form.addRow("Inside the folder", row(self._place, button("Browse…", self._browse)))
+        form.addRow(self._synced)
         form.addRow(self._objection)
         form.addRow(row(None, self._create, button("Cancel", self.reject)))
         self._name.textChanged.connect(self._check)
@@ -51,6 +54,7 @@ class NewStudyDialog(QDialog):
             objection = self._find_objection()
         except OSError as error:
             objection = f"That folder cannot be used: {error.strerror}."
+        self._synced.say(sync_warning(Path(self._place.text())) or "", "warning")
         self._objection.setText(objection)
         disable_because(self._create, objection)
 
