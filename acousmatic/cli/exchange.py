@@ -121,7 +121,7 @@ def export(
         typer.Option(
             metavar="NAME",
             help="Only this table: trials, listeners, questionnaires, sittings, bayesmallows, "
-            "bayesmallows_key or codebook.",
+            "bayesmallows_key, conditions or codebook.",
         ),
     ] = None,
     overwrite: Annotated[

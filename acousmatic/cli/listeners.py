@@ -6,6 +6,8 @@ import typer
 
 from acousmatic.cli.study_argument import ListenerCode, StudyFolder, opened, warn
 
+_STATES: dict[bool | None, str] = {True: "analysed", False: "left out"}
+
 
 def rename(
     study: StudyFolder,
@@ -47,12 +49,14 @@ def include(study: StudyFolder, listener: ListenerCode) -> None:
 def pool(
     study: StudyFolder,
     sets: Annotated[
-        list[int] | None,
-        typer.Argument(metavar="SET", help="The sets to analyse. Give none to list them."),
+        list[str] | None,
+        typer.Argument(
+            metavar="SET", help="The sets to analyse, such as 2 or 1a. Give none to list them."
+        ),
     ] = None,
     reason: Annotated[str, typer.Option(help="Why several sets may be taken as one.")] = "",
 ) -> None:
-    """Choose which sets of sounds to analyse, if they changed."""
+    """Choose whom to analyse, if the sounds, questions, scoring or rig changed."""
     from acousmatic.store.inclusion import pool_sound_sets, sound_sets
     from acousmatic.store.opening import open_database
 
@@ -63,7 +67,10 @@ def pool(
         found = sound_sets(database)
     for each in found:
         undecided = "undecided" if len(found) > 1 else "analysed"
-        state = {True: "analysed", False: "left out", None: undecided}[each.pooled]
+        state = _STATES.get(each.pooled, undecided)
         print(f"{each.number}: {each.description} (listeners: {each.listeners}; {state})")
+        for part in each.subsets:
+            state = _STATES.get(part.pooled, "undecided")
+            print(f"  {part.label}: {part.description} (listeners: {len(part.codes)}; {state})")
     if not found:
         print("This study has no answers yet.")

@@ -19,8 +19,9 @@ ListenerCode = Annotated[
 
 @contextmanager
 def opened(folder: Path) -> Iterator["Study"]:
-    """Afterwards, warns of whatever is then amiss with the study's files."""
+    """Afterwards, warns of whatever is then amiss with the study's files, or pooled unasked."""
     from acousmatic.errors import UserError
+    from acousmatic.store.inclusion import pooling_warning
     from acousmatic.store.opening import has_database, open_database
     from acousmatic.store.safety.warnings import file_warnings
     from acousmatic.study.folder import Study
@@ -30,7 +31,9 @@ def opened(folder: Path) -> Iterator["Study"]:
         yield study
     finally:
         with suppress(UserError):  # the command itself has said so
-            warn(file_warnings(open_database(study)) if has_database(study) else ())
+            if has_database(study):
+                database = open_database(study)
+                warn(filter(None, [*file_warnings(database), pooling_warning(database)]))
 
 
 def warn(warnings: Iterable[str]) -> None:

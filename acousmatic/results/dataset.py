@@ -50,7 +50,11 @@ class Dataset:
     unfinished: tuple[str, ...] = ()
     """Those who did not finish, whether or not they are left out."""
     pooling_reason: str | None = None
-    """The researcher's words, when the answers are about more than one set of sounds."""
+    """The researcher's words, when she has pooled unlike answers."""
+    pooled_across: tuple[str, ...] = ()
+    """What that reason is for, such as "sets of sounds" or "rigs"."""
+    conditions: tuple[tuple[str, str, list[str]], ...] = ()
+    """Each question and rig of a study: what it is, its description, and its listeners."""
     notes: tuple[str, ...] = ()
     """What was assumed or skipped in reading."""
 
@@ -67,6 +71,13 @@ class Dataset:
     @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.comparisons)
+
+    def condition_counts(self) -> list[tuple[str, str, int]]:
+        here = set(self.comparisons.listeners)
+        counts = (
+            (what, text, len(here.intersection(codes))) for what, text, codes in self.conditions
+        )
+        return [row for row in counts if row[-1]]
 
     def without(self, reasons: Mapping[str, str]) -> "Dataset":
         """Leave out more listeners, for this analysis alone."""

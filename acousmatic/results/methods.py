@@ -8,7 +8,7 @@ from acousmatic.results.commands import reproducing_command
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.model import Analysis
 from acousmatic.results.views.results import ViewOptions
-from acousmatic.wording import counted
+from acousmatic.wording import counted, joined
 from analysis.convergence import RHAT_LIMIT, Convergence, rounded_down
 
 
@@ -74,5 +74,6 @@ def _data(dataset: Dataset) -> list[str]:
     if unfinished := len(set(dataset.unfinished).intersection(data.listeners)):
         sentences.append(f"The listeners included {unfinished:,} who did not finish.")
     if reason := dataset.pooling_reason:
-        sentences.append(f"Answers about different sets of sounds were pooled ({reason}).")
+        across = joined(dataset.pooled_across)
+        sentences.append(f"Answers from different {across} were pooled ({reason}).")
     return sentences

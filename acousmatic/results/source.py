@@ -63,9 +63,14 @@ def read_source(
     return with_covariates(dataset, table, covariates)
 
 
-def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Dataset:
-    """Raises PoolingUndecided rather than mix answers about different sounds."""
-    from acousmatic.store.inclusion import select_answers
+def study_dataset(
+    study: "Study", *, include_unfinished: bool = False, ask: bool = False
+) -> Dataset:
+    """Raises PoolingUndecided rather than mix answers about different sounds.
+
+    Different questions, scoring or rigs get a note, or with `ask` the same refusal.
+    """
+    from acousmatic.store.inclusion import PoolingUndecided, select_answers
     from acousmatic.store.opening import open_database
     from acousmatic.store.records import Status, read_listeners
     from acousmatic.store.safety.warnings import file_warnings
@@ -73,6 +78,8 @@ def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Datase
 
     database = open_database(study)
     chosen = select_answers(database, include_unfinished=include_unfinished)
+    if ask and chosen.warning:
+        raise PoolingUndecided(chosen.warning)
     if not chosen.trials:
         reasons = Counter(chosen.left_out.values())
         counts = "; ".join(f"{reason}: {count}" for reason, count in reasons.items())
@@ -101,7 +108,9 @@ def study_dataset(study: "Study", *, include_unfinished: bool = False) -> Datase
         left_out=chosen.left_out,
         unfinished=tuple(each.code for each in everyone if each.status is Status.UNFINISHED),
         pooling_reason=chosen.pooling_reason,
-        notes=tuple(file_warnings(database)),
+        pooled_across=tuple(chosen.pooled_across),
+        conditions=tuple(chosen.conditions),
+        notes=tuple(filter(None, [*file_warnings(database), chosen.warning])),
     )
 
 

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from acousmatic import __version__
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.model import Analysis, Summary
-from acousmatic.wording import counted, listed
+from acousmatic.wording import counted, joined, listed
 
 _WIDTH = 100
 
@@ -27,6 +27,11 @@ def data_summary(dataset: Dataset) -> Summary:
         "left_out": dataset.left_out,
         "unfinished_listeners": len(dataset.unfinished),
         "pooling_reason": dataset.pooling_reason,
+        "pooled_across": list(dataset.pooled_across),
+        "conditions": [
+            {"aspect": aspect, "description": text, "listeners": count}
+            for aspect, text, count in dataset.condition_counts()
+        ],
         "covariates": {name: each.values for name, each in dataset.covariates.items()},
         "notes": list(dataset.notes),
         "fingerprint": dataset.fingerprint,
@@ -76,7 +81,8 @@ def _data_lines(summary: Summary) -> list[str]:
     for reason, codes in by_reason.items():
         lines.append(f"Left out {counted(len(codes), 'listener')} ({reason}): {listed(codes)}.")
     if summary["pooling_reason"]:
-        lines.append(f"Different sets of sounds are pooled: {summary['pooling_reason']}")
+        across = joined(summary["pooled_across"])
+        lines.append(f"Different {across} are pooled: {summary['pooling_reason']}")
     if summary["covariates"]:
         lines.append(f"Covariates: {', '.join(summary['covariates'])}.")
     return lines

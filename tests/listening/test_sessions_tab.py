@@ -219,8 +219,8 @@ def test_different_sounds_are_pooled_only_on_the_researchers_say(silent_desk):
         dialog.findChild(QLineEdit).setText("Only the length differs")
         shown_button(dialog, "Analyse these").click()
 
-    with in_dialog("Which sounds to analyse", pool):
-        desk.click("Choose sounds")
+    with in_dialog("Which answers to analyse", pool):
+        desk.click("Choose which to analyse")
     assert select_answers(desk.database).pooling_reason == "Only the length differs"
     desk.wait(lambda: "Analysed: 1, 2" in desk.text)
 

@@ -29,6 +29,10 @@ def change_protocol(study, **settings):
     save_toml(study.protocol_path, Protocol(**{**study.load_protocol().model_dump(), **settings}))
 
 
+def ask_instead(study, question):
+    change_protocol(study, words=study.load_protocol().words.model_dump() | {"question": question})
+
+
 def hear(session):
     assert session.play()
     session.playback_finished()

@@ -23,6 +23,13 @@ def _parts(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
     cycles = data.cycles()
     yield Note(_summary(dataset, len(cycles)))
     yield from (Note(note, "info") for note in dataset.notes)
+    if conditions := dataset.condition_counts():
+        yield ResultTable(
+            "Questions and rigs",
+            "What the listeners were asked, and listened on. Imported answers do not say.",
+            [Column("Aspect"), Column("Description"), Column("Listeners")],
+            conditions,
+        )
     yield _wins(data)
     yield _coverage(data)
     yield from _response_bias(data, found)

@@ -76,4 +76,12 @@ CODEBOOK = {
         "number": "Its number in the table bayesmallows, from 1.",
         "name": "The listener's code or the stimulus's name.",
     },
+    "conditions": {
+        "aspect": "question or rig; also questionnaire wording or scoring rule, where listeners "
+        "differ in it. Imported listeners are in no row.",
+        "description": "The question's text, the rig, or what sets this one apart.",
+        "listeners": "The number of listeners who gave answers under it.",
+        "listeners_included": "How many of those the study's analysis uses.",
+        "listener_codes": "Their codes, as a JSON list.",
+    },
 }

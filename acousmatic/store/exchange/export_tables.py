@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from acousmatic.files.cells import heading_key
 from acousmatic.files.workbook import Worksheet
+from acousmatic.store.conditions import conditions_in, count_conditions
 from acousmatic.store.database import Database
 from acousmatic.store.exchange.codebook import CODEBOOK
 from acousmatic.store.inclusion import LeftOut, PoolingUndecided, select_answers
@@ -35,6 +36,7 @@ def study_tables(database: Database) -> StudyTables:
     with database.reading() as connection:
         listeners, trials = listeners_in(connection), trials_in(connection)
         versions = {version.number: version for version in versions_in(connection)}
+        conditions = count_conditions(conditions_in(connection))
     standing = _standing(database, listeners)
     measures, uids = _measures(listeners), {each.code: each.uid for each in listeners}
     included = [trial for trial in trials if standing[trial.listener][0] == "yes"]
@@ -55,6 +57,14 @@ def study_tables(database: Database) -> StudyTables:
         ],
         "bayesmallows": numbered,
         "bayesmallows_key": key,
+        "conditions": [
+            (
+                *(aspect, description, len(codes)),
+                sum(standing[code][0] == "yes" for code in codes),
+                json.dumps(codes, ensure_ascii=False),
+            )
+            for aspect, description, codes in conditions
+        ],
     }
     book = {
         **CODEBOOK,

@@ -80,7 +80,7 @@ class DataButton(_MenuButton):
                 "Import answers or covariates…", partial(import_into, self._workspace, self)
             )
             if state.contents and state.contents.several_sound_sets:
-                self._offer("Choose which sounds to analyse…", self.choose_sounds)
+                self._offer("Choose which answers to analyse…", self.choose_sounds)
 
     def open_table(self) -> None:
         def finish(path: Path, table: Any, options: ReadOptions) -> Dataset:

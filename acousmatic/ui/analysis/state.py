@@ -32,8 +32,10 @@ from acousmatic.ui.workspace import Workspace
 _NOT_EXCLUDED = {
     LeftOut.UNFINISHED: "did not finish. Resume their session in the Sessions tab, or tick "
     "“Include unfinished listeners” in the Data menu.",
-    LeftOut.OTHER_SOUNDS: "heard other sounds. Use “Choose which sounds to analyse” in the "
+    LeftOut.OTHER_SOUNDS: "heard other sounds. Use “Choose which answers to analyse” in the "
     "Data menu.",
+    LeftOut.OTHER_CONDITIONS: "had another question, questionnaire or rig. Use “Choose which "
+    "answers to analyse” in the Data menu.",
 }
 
 

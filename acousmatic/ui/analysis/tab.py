@@ -56,7 +56,7 @@ class AnalysisTab(QWidget):
         self._plan = button("Planner…", self._open_planner)
         self._progress = JobProgress()
         self._notice = Notice("", "info", button("Dismiss", lambda: self._notice.say("", "info")))
-        self._choose_sounds = button("Choose which sounds to analyse…", self._data.choose_sounds)
+        self._choose_sounds = button("Choose which answers to analyse…", self._data.choose_sounds)
         self._empty = EmptyState(
             "",
             "",

@@ -14,7 +14,7 @@ from acousmatic.results.model import Analysis
 from acousmatic.results.saved import ListenerGone, SavedFit, list_fits, load_fit, save_fit
 from acousmatic.results.sounds import playable_names
 from acousmatic.results.source import study_dataset
-from acousmatic.store.inclusion import sound_sets
+from acousmatic.store.inclusion import offers_choice, sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.study.folder import Study
 
@@ -66,8 +66,8 @@ def read_contents(
     several = False
     if source.dataset is None:
         try:
-            several = len(sound_sets(open_database(study))) > 1
-            dataset = study_dataset(study, include_unfinished=source.include_unfinished)
+            several = offers_choice(sound_sets(open_database(study)))
+            dataset = study_dataset(study, include_unfinished=source.include_unfinished, ask=True)
         except UserError as error:
             return Contents(several_sound_sets=several, problems=[str(error)])
     else:

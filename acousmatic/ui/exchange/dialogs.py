@@ -4,6 +4,7 @@ from datetime import datetime
 
 from PySide6.QtWidgets import QInputDialog, QWidget
 
+from acousmatic.progress import Progress
 from acousmatic.store.exchange.exporting import export_study
 from acousmatic.store.exchange.importing import (
     AnswerImport,
@@ -13,6 +14,7 @@ from acousmatic.store.exchange.importing import (
     what_undoing_removes,
 )
 from acousmatic.store.exchange.imports import list_imports
+from acousmatic.store.inclusion import pooling_warning
 from acousmatic.store.opening import open_database
 from acousmatic.tables.answers import AnswerTable
 from acousmatic.tables.covariates import CovariateTable
@@ -101,8 +103,12 @@ def export_from(workspace: Workspace, parent: QWidget | None) -> None:
         out = ask_where_to_save(parent, title, study.folder / f"{name}.xlsx", kinds)
     if out is None:
         return
-    job = Job(
-        lambda progress: export_study(open_database(study), out, overwrite=True, progress=progress)
-    )
+
+    def export(progress: Progress) -> list[str]:
+        database = open_database(study)
+        report = export_study(database, out, overwrite=True, progress=progress)
+        return [*report, *filter(None, [pooling_warning(database)])]
+
+    job = Job(export)
     if run_with_progress(parent, "Exporting", job):
         show_message(parent, title, "\n\n".join(job.result))

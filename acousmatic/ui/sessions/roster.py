@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from acousmatic.store.inclusion import exclude_listener, include_listener
+from acousmatic.store.inclusion import exclude_listener, include_listener, offers_choice
 from acousmatic.store.records import Listener, Status
 from acousmatic.store.safety.erasing import Erasure, erase_listener
 from acousmatic.study.session import ListeningSession
@@ -39,7 +39,7 @@ class Roster(QWidget):
         self._wanted: str | None = None
         self._summary = label(role="muted", wrap=False)
         self._versions = button("Versions…", self._show_versions)
-        self._pool = button("Choose sounds…", self._choose_sounds)
+        self._pool = button("Choose which to analyse…", self._choose_sounds)
         self._pooling = Notice("", "warning", self._pool)
         self._table = TextTable("Listeners")
         self._empty = EmptyState("Reading the study…", "")
@@ -112,17 +112,27 @@ class Roster(QWidget):
         )
         self._pages.setCurrentWidget(self._table if overview.listeners else self._empty)
         sets = overview.sound_sets
-        if len(sets) < 2:
+        subsets = [part for each in sets for part in each.subsets]
+        if not offers_choice(sets):
             self._pooling.clear()
-        elif sets[0].pooled is None:
+        elif len(sets) > 1 and sets[0].pooled is None:
             self._pooling.say(
                 "These listeners did not all hear the same sounds. Their answers are not "
                 "analysed together unless you say so.",
                 "warning",
             )
+        elif any(part.pooled is None for part in subsets):
+            self._pooling.say(
+                "These listeners did not all have the same questions, scoring or rig. Say whether "
+                "they belong together.",
+                "warning",
+            )
         else:
-            used = ", ".join(str(each.number) for each in sets if each.pooled)
-            self._pooling.say(f"Listeners heard {len(sets)} sets of sounds. Analysed: {used}.")
+            used = [str(each.number) for each in sets if each.pooled and not each.subsets]
+            used += [part.label for part in subsets if part.pooled]
+            self._pooling.say(
+                f"Listeners fall into unlike sets. Analysed: {', '.join(sorted(used))}."
+            )
 
     def _show_failure(self, message: str) -> None:
         self._overview = None
