@@ -40,6 +40,7 @@ class ChosenFile:
     name: str
     path: Path
     format: Format
+    material: str = ""
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """stimuli/recipe.toml: what the researcher wants the study's sounds to be."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.resources import files
@@ -18,7 +18,7 @@ from acousmatic.sonify.gestures import Gesture
 from acousmatic.sonify.mapping import Mapping, Treatment
 from acousmatic.wording import capitalised
 
-FEWEST_SOUNDS = 3
+FEWEST_SOUNDS = 2
 MOST_SOUNDS = 100
 
 
@@ -88,6 +88,7 @@ class OwnFile(TomlModel):
     name: Annotated[str, AfterValidator(_printable)]
     file: StudyFile
     format: Format
+    material: str = ""  # the excerpt, where each condition has several
 
 
 class OwnFiles(TomlModel):
@@ -101,7 +102,11 @@ class OwnFiles(TomlModel):
 
     @model_validator(mode="after")
     def _names_are_usable(self) -> Self:
-        check_names([sound.name for sound in self.sounds], len(self.test))
+        by_material = defaultdict(list)
+        for sound in self.test:
+            by_material[sound.material].append(sound.name)
+        for names in by_material.values() or [[]]:
+            check_names([*names, *(sound.name for sound in self.training)], len(names))
         return self
 
 

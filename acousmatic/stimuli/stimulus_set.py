@@ -7,7 +7,7 @@ import re
 import shutil
 from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -58,8 +58,9 @@ PREVIOUS_FOLDER = "previous"
 
 @dataclass(frozen=True)
 class Stimulus:
-    name: str
+    name: str  # the condition
     clip: Clip
+    material: str = ""
 
     def sha256(self) -> str:
         """Of the file as it is now, so that a file changed by hand is noticed."""
@@ -87,7 +88,10 @@ def load_stimuli(study: Path) -> StimulusSet:
         path = stimuli_folder(study) / entry.file
         return Stimulus(entry.name, Clip(path, entry.format, entry.gain_db, matched))
 
-    return StimulusSet(tuple(map(stimulus, manifest.test)), tuple(map(stimulus, manifest.training)))
+    test = [stimulus(entry) for entry in manifest.test]
+    if files:
+        test = [replace(s, material=f.material) for s, f in zip(test, files.test, strict=True)]
+    return StimulusSet(tuple(test), tuple(map(stimulus, manifest.training)))
 
 
 def needs_rendering(study: Path) -> bool:
@@ -129,7 +133,7 @@ def use_own_files(
     with copied_in(study, [sound.path for sound in sounds], report) as files:
         with invalid_as_user_error():
             listed = tuple(
-                OwnFile(name=sound.name, file=file, format=sound.format)
+                OwnFile(name=sound.name, file=file, format=sound.format, material=sound.material)
                 for sound, file in zip(sounds, files, strict=True)
             )
             own = OwnFiles(

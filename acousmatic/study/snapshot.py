@@ -24,6 +24,7 @@ class HashedSound(BaseModel):
     format: Format
     gain_db: float
     match_loudness: bool
+    material: str = ""
 
     @classmethod
     def of(cls, stimulus: Stimulus) -> "HashedSound":
@@ -34,6 +35,7 @@ class HashedSound(BaseModel):
             format=clip.format,
             gain_db=clip.gain_db,
             match_loudness=clip.match_loudness,
+            material=stimulus.material,
         )
 
     def locate(self, folder: Path) -> Stimulus:
@@ -44,7 +46,8 @@ class HashedSound(BaseModel):
                 f"in {folder / 'stimuli'}: its file is missing or has been changed. Put the "
                 "earlier file back to resume. Their answers so far are safe."
             )
-        return Stimulus(self.name, Clip(path, self.format, self.gain_db, self.match_loudness))
+        clip = Clip(path, self.format, self.gain_db, self.match_loudness)
+        return Stimulus(self.name, clip, self.material)
 
 
 class Snapshot(BaseModel):
@@ -68,6 +71,8 @@ def sounds_fingerprint(sounds: Iterable[HashedSound]) -> str:
     """Equal for sets of sounds whose answers can be pooled without asking."""
     # Two machines may disagree on a loudness gain in its last digits.
     heard = sorted(
-        (s.name, s.sha256, s.format, round(s.gain_db * 100), s.match_loudness) for s in sounds
+        (s.name, s.sha256, s.format, round(s.gain_db * 100), s.match_loudness)
+        + ((s.material,) if s.material else ())
+        for s in sounds
     )
     return hashlib.sha256(json.dumps(heard).encode()).hexdigest()

@@ -18,7 +18,7 @@ from acousmatic.stimuli.stimulus_set import (
     render_stimuli,
     use_own_files,
 )
-from tests.support.sounds import tone
+from tests.support.sounds import tone, write_short_stimuli
 
 
 @pytest.fixture
@@ -121,12 +121,12 @@ def test_every_bad_file_is_named_and_nothing_is_taken(study, write):
     assert not list(study.rglob("*.wav"))
 
 
-@pytest.mark.parametrize("count", [2, 3, 100, 101])
-def test_a_set_has_three_to_a_hundred_sounds(study, write, count):
+@pytest.mark.parametrize("count", [1, 2, 100, 101])
+def test_a_set_has_two_to_a_hundred_sounds(study, write, count):
     path = write("one.wav", tone(440)).path
     sounds = [ChosenFile(f"take {n}", path, "mono") for n in range(count)]
-    if count in (2, 101):
-        with pytest.raises(UserError, match=f"3 to 100 test sounds, not {count}"):
+    if count in (1, 101):
+        with pytest.raises(UserError, match=f"2 to 100 test sounds, not {count}"):
             use_own_files(study, sounds)
     else:
         use_own_files(study, sounds, match_loudness=False)
@@ -168,3 +168,11 @@ def test_a_plain_copy_of_the_study_is_ready_to_play(study, mixed, tmp_path):
     use_own_files(study, mixed[:3])
     copy = shutil.copytree(study, tmp_path / "copy", copy_function=shutil.copyfile)
     assert not needs_rendering(copy)
+
+
+def test_a_condition_has_a_file_for_each_material(tmp_path):
+    stimuli = write_short_stimuli(tmp_path, count=2, materials=("jazz", "speech"))
+    assert [(each.name, each.material) for each in stimuli.test] == [
+        (name, material) for material in ("jazz", "speech") for name in ("S1", "S2")
+    ]
+    assert len({each.sha256() for each in stimuli.test}) == 4

@@ -30,19 +30,23 @@ def tone(hertz, seconds=0.15, rate=RATE, level=0.1):
     return level * fade * np.sin(2 * np.pi * hertz * times)
 
 
-def write_short_stimuli(folder, count=4, seconds=0.15, training=0, format="mono"):
-    """Give the study the tones S1, S2... and T1, T2..., as mono, stereo, binaural or ambix."""
+def write_short_stimuli(folder, count=4, seconds=0.15, training=0, format="mono", materials=("",)):
+    """Give the study the tones S1, S2... and T1, T2..., as mono, stereo, binaural or ambix.
+
+    Each further material is 7 Hz higher.
+    """
     gains = {"mono": [1], "stereo": [1, 1], "binaural": [1, 1], "ambix": [1, 0, 0, 1]}[format]
     with tempfile.TemporaryDirectory() as scratch:
 
-        def write(name):
-            path = Path(scratch) / f"{name}.wav"
-            soundfile.write(path, np.outer(tone(tone_hz(name), seconds), gains), RATE, "PCM_24")
-            return ChosenFile(name, path, format)
+        def write(name, material=""):
+            path = Path(scratch) / f"{name}{material}.wav"
+            hertz = tone_hz(name) + (7 * materials.index(material) if material else 0)
+            soundfile.write(path, np.outer(tone(hertz, seconds), gains), RATE, "PCM_24")
+            return ChosenFile(name, path, format, material)
 
         use_own_files(
             folder,
-            [write(f"S{n + 1}") for n in range(count)],
+            [write(f"S{n + 1}", material) for material in materials for n in range(count)],
             [write(f"T{n + 1}") for n in range(training)],
         )
     return load_stimuli(folder)

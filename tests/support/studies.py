@@ -13,10 +13,12 @@ from tests.support.sounds import write_short_stimuli
 AUDIO = {"device": "simulated", "level_db": -20.0}
 
 
-def make_study(folder, count=4, seconds=0.15, training_sounds=1, format="mono", **settings):
+def make_study(
+    folder, count=4, seconds=0.15, training_sounds=1, format="mono", materials=("",), **settings
+):
     """A study of short tones S1, S2, ... The settings are those of study.toml."""
     study = Study.create(folder)
-    write_short_stimuli(study.folder, count, seconds, training_sounds, format)
+    write_short_stimuli(study.folder, count, seconds, training_sounds, format, materials)
     change_protocol(study, **{"gap_seconds": 0.05, **settings})
     return study
 
