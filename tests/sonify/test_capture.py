@@ -32,6 +32,7 @@ WRITERS = {
     "c3d of MIPS floats": lambda times, values: raw_c3d(values, "mips", analog=6),
     "c3d of MIPS integers": lambda times, values: raw_c3d(values, "mips", 0.1, analog=6),
     "trc": trc,
+    "trc with a padded header": lambda *motion: trc(*motion).replace(b"\t200.00", b"\t\t200.00\t"),
 }
 
 
@@ -181,6 +182,7 @@ def test_a_saved_motion_reads_back_and_a_raw_capture_must_be_chosen_from(tmp_pat
         (raw_c3d(markers()[1], parameters={"POINT:ANGLES": ["elbow", "hand"]}), "no marker pos"),
         (raw_c3d(markers()[1], parameters={"POINT:USED": [1]}) + bytes(2000), "disagree"),
         ("time,x (deg),y (deg),z (deg)\n0,1,2,3\n0.1,1,2,3\n", "angles, forces or the like"),
+        (trc(*markers()).replace(b"Y1\tZ1", b"Z1\tY1"), "row 5: the columns should be"),
         (trc(*markers())[:70], "ends within its header"),
         (trc(*markers()).replace(b"elbow\t\t\t", b"\telbow\t"), "names do not line up"),
     ],

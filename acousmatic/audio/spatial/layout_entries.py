@@ -42,7 +42,7 @@ def checked_speaker(where: str, **values: Any) -> Speaker:
         raise UserError(f"{where}: {explain_mistake(error)}") from None
 
 
-class Placed(NamedTuple):
+class SpeakerEntry(NamedTuple):
     """A speaker given by coordinates. `settings` are its other fields, such as the channel."""
 
     where: str
@@ -50,7 +50,7 @@ class Placed(NamedTuple):
     settings: dict[str, Any]
 
 
-def speakers_at(places: Sequence[Placed]) -> Layout:
+def speakers_at(places: Sequence[SpeakerEntry]) -> Layout:
     """A subwoofer left at the origin counts as farthest, so that it is not turned down as near."""
     farthest = max((math.hypot(*each.point) for each in places), default=0.0)
     return tuple(_speaker_at(*each, farthest) for each in places)

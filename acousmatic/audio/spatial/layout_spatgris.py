@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 from acousmatic.audio.spatial.layout import Speaker
 from acousmatic.audio.spatial.layout_entries import (
     LayoutFile,
-    Placed,
     Point,
+    SpeakerEntry,
     checked_speaker,
     number_in,
     speakers_at,
@@ -35,7 +35,7 @@ def read_spatgris(root: Element, name: str) -> LayoutFile:
     return LayoutFile(speakers, tuple(notes))
 
 
-def _places(root: Element, name: str) -> Iterator[Placed]:
+def _places(root: Element, name: str) -> Iterator[SpeakerEntry]:
     """Version 3 numbers the tags. Version 4 places each speaker from the centre of its group."""
     for parent, entry in _with_parents(root):
         if entry.tag == "SPEAKER":
@@ -56,7 +56,7 @@ def _places(root: Element, name: str) -> Iterator[Placed]:
             "trim_db": round(number_in(where, "the gain", entry.get("GAIN", "0")), 2),
             "subwoofer": entry.get("DIRECT_OUT_ONLY") in ("1", "true"),
         }
-        yield Placed(where, Point(front, -right, up), settings)
+        yield SpeakerEntry(where, Point(front, -right, up), settings)
 
 
 def _with_parents(root: Element) -> list[tuple[Element, Element]]:

@@ -8,8 +8,8 @@ from acousmatic.audio.clip import MAX_SPEAKERS, decibels
 from acousmatic.audio.spatial.layout import MAX_CHANNEL
 from acousmatic.audio.spatial.layout_entries import (
     LayoutFile,
-    Placed,
     Point,
+    SpeakerEntry,
     number_in,
     speakers_at,
 )
@@ -20,7 +20,7 @@ def read_ssr(root: Element, name: str) -> LayoutFile:
     entries = root.findall(".//reproduction_setup/*")
     if not entries:
         raise UserError(f"{name} has no <reproduction_setup> with speakers. It may be a scene.")
-    places: list[Placed] = []
+    places: list[SpeakerEntry] = []
     channel = 1
     for entry in entries:
         where = f"{name}, <{entry.tag}> at output {channel}"
@@ -28,7 +28,7 @@ def read_ssr(root: Element, name: str) -> LayoutFile:
             channel += _count(entry, where, least=1)
         for point in _points(entry, where):
             settings = _settings(entry, where) if entry.tag == "loudspeaker" else {}
-            places.append(Placed(where, point, settings | {"channel": channel}))
+            places.append(SpeakerEntry(where, point, settings | {"channel": channel}))
             channel += 1
         if len(places) > MAX_CHANNEL:
             raise UserError(f"{name} has over {MAX_CHANNEL} speakers; the most is {MAX_SPEAKERS}.")

@@ -7,8 +7,8 @@ from acousmatic.audio.spatial.layout import DISTANCE_RANGE
 from acousmatic.audio.spatial.layout_entries import (
     FORMATS_READ,
     LayoutFile,
-    Placed,
     Point,
+    SpeakerEntry,
     checked_speaker,
     speakers_at,
 )
@@ -128,7 +128,7 @@ def read_layout_table(grid: Grid, axes: Axes | None) -> LayoutFile:
         speakers = (checked_speaker(str(table.where(n)), **row) for n, row in enumerate(rows))
         return LayoutFile(tuple(speakers), (*table.notes, *notes))
     points, assumptions = _points(table, coordinates, axes)
-    placed = [Placed(str(table.where(n)), points[n], row) for n, row in enumerate(rows)]
+    placed = [SpeakerEntry(str(table.where(n)), points[n], row) for n, row in enumerate(rows)]
     assumed = axes is None and not _says_where_axes_point(coordinates)
     return LayoutFile(speakers_at(placed), (*assumptions, *table.notes, *notes), assumed)
 

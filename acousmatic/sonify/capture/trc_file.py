@@ -28,8 +28,11 @@ def read_trc(grid: Grid, at: int) -> Capture:
             f"{grid.name} ends within its header, or lacks the row that begins “Frame#”. Export "
             "it again."
         )
-    stated = dict(zip(map(heading_key, grid.rows[at]), grid.rows[at + 1], strict=False))
-    start = at + (4 if stated_number(grid.rows[at + 3][0]) is None else 3)  # past X1, Y1, Z1
+    stated = _statements(grid.rows[at], grid.rows[at + 1])
+    start = at + 3
+    if stated_number(grid.rows[start][0]) is None:
+        _check_axes(grid, start)
+        start += 1
     rows, numbers = grid.rows[start:], grid.row_numbers[start:]
     notes = []
     promised = stated_number(stated.get("numframes", ""))
@@ -59,6 +62,21 @@ def read_trc(grid: Grid, at: int) -> Capture:
 
     units = unit_named(stated.get("units", ""))
     return Capture(grid.name, names, frames, rate or timed, units, read_marker, tuple(notes))
+
+
+def _statements(headings: CellRow, values: CellRow) -> dict[str, str]:
+    """Some writers line the values up under their headings with extra tabs."""
+    keys, filled = [heading_key(cell) for cell in headings if cell], list(filter(None, values))
+    return dict(zip(keys, filled if len(filled) == len(keys) else values, strict=False))
+
+
+def _check_axes(grid: Grid, at: int) -> None:
+    axes = "".join(cell[:1] for cell in grid.rows[at]).upper()
+    if axes != "XYZ" * (len(axes) // 3):
+        raise UserError(
+            f"{grid.name}, row {grid.row_numbers[at]}: the columns should be X1, Y1, Z1, X2 and "
+            "so on, in that order. Export it again."
+        )
 
 
 def _marker_names(grid: Grid, at: int, data_width: int) -> tuple[str, ...]:
