@@ -1,7 +1,8 @@
 """Integrated loudness after ITU-R BS.1770, on one scale for every format.
 
-Channels that feed loudspeakers or ears add by power, each with weight one. A sound field is
-measured by its pressure at the centre, so a mono sound keeps its loudness when it is encoded.
+Channels that feed loudspeakers or ears add by power, each with weight one, and a file's LFE channel
+is left out. A sound field is measured by its pressure at the centre, so a mono sound keeps its
+loudness when it is encoded.
 """
 
 from math import sqrt
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from acousmatic.audio.clip import Clip, Format, clip_info, read_blocks
 from acousmatic.audio.spatial.ambisonics import Floats
+from acousmatic.audio.surround import lfe_channel
 
 # The loudness of the calibration noise: at this loudness a sound has about the measured dB SPL.
 REFERENCE_LUFS = -23.0
@@ -84,7 +86,7 @@ def loudness(samples: ArrayLike, rate: int, format: Format) -> float:
 
 def clip_loudness(clip: Clip) -> float:
     """The LUFS of a file with its `gain_db`, without holding the file in memory."""
-    meter = LoudnessMeter(clip_info(clip).rate, clip.format)
+    meter, lfe = LoudnessMeter(clip_info(clip).rate, clip.format), lfe_channel(clip)
     for block in read_blocks(clip):
-        meter.add(block)
+        meter.add(block if lfe is None else np.delete(block, lfe, axis=1))
     return meter.lufs() + clip.gain_db

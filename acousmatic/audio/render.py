@@ -14,6 +14,7 @@ from acousmatic.audio.loudness import LoudnessMeter
 from acousmatic.audio.noise import Noise, noise_blocks
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.audio.spatial.decoders import decoder, file_stamp
+from acousmatic.audio.surround import speakers_fed
 from acousmatic.errors import Cause, UserError
 
 Playable = Clip | Noise
@@ -110,7 +111,10 @@ def _source(sound: Playable, rate: int) -> Iterator[Floats]:
 
 def _decoder(sound: Playable, booth: Booth, rate: int) -> Floats:
     if isinstance(sound, Clip):
-        return decoder(sound.format, clip_info(sound).channels, booth, rate)
+        filters = decoder(sound.format, clip_info(sound).channels, booth, rate)
+        if sound.format == "speakers":
+            return filters[:, speakers_fed(sound, booth.layout)]
+        return filters
     if sound.speaker is None:
         return decoder("mono", 1, booth, rate)
     return np.eye(len(booth.outputs))[None, [sound.speaker]]

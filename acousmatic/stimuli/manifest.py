@@ -24,7 +24,8 @@ class ManifestEntry(TomlModel):
 
 
 class Manifest(TomlModel):
-    format: int = 1
+    # In format 1, the gains of own files were measured as `audio.misreadings` describes.
+    format: int = 2
     test: tuple[ManifestEntry, ...]
     training: tuple[ManifestEntry, ...]
     recipe: Recipe

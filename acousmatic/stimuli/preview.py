@@ -1,12 +1,13 @@
 """What there is to see of one sound: its path and curves, if we made it, and its spectrogram."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from acousmatic.audio.checks import check_clip
-from acousmatic.audio.clip import Clip, ClipInfo, clip_info, open_clip
+from acousmatic.audio.clip import Clip, ClipInfo, clip_info, read_blocks
 from acousmatic.audio.loudness import REFERENCE_LUFS
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
@@ -88,12 +89,20 @@ def _preview_clip(clip: Clip, progress: Progress) -> Preview:
     bands = np.geomspace(LOWEST_HZ, highest_hz, _BANDS)
     channels = 1 if clip.format in ("ambix", "fuma") else info.channels  # a field's pressure
     power = np.empty((columns, _BANDS))
-    with open_clip(clip) as file:
-        for column in range(columns):
-            progress(column / columns, "Drawing the spectrogram")
-            file.seek(max(0, int((column + 0.5) * info.frames / columns) - size // 2))
-            block = file.read(size, always_2d=True, fill_value=0.0)[:, :channels]
-            spectrum = (np.abs(np.fft.rfft(block * window, axis=0)) ** 2).sum(axis=1)
-            power[column] = np.interp(bands, hertz, spectrum)
+    starts = ((np.arange(columns) + 0.5) * info.frames / columns).astype(int) - size // 2
+    for column, block in enumerate(_excerpts(clip, starts.clip(min=0).tolist(), size, channels)):
+        progress(column / columns, "Drawing the spectrogram")
+        spectrum = (np.abs(np.fft.rfft(block * window, axis=0)) ** 2).sum(axis=1)
+        power[column] = np.interp(bands, hertz, spectrum)
     level = 10 * np.log10(power + 1e-20)
     return Preview(info, level - level.max(), highest_hz, check.warnings)
+
+
+def _excerpts(clip: Clip, starts: list[int], size: int, channels: int) -> Iterator[Floats]:
+    """From one pass through the sound as it is played, since a decoder cannot seek exactly."""
+    blocks, held, end = read_blocks(clip), np.empty((0, channels)), 0
+    for start in starts:
+        while end < start + size:
+            block = next(blocks, np.zeros((size, channels)))[:, :channels]
+            held, end = np.concatenate([held[-size:], block]), end + len(block)
+        yield held[start - end :][:size]

@@ -13,6 +13,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from acousmatic.audio.clip import Clip
+from acousmatic.audio.misreadings import gain_is_in_doubt
 from acousmatic.errors import UserError
 from acousmatic.files.toml import save_toml
 from acousmatic.progress import Progress
@@ -107,6 +108,7 @@ def needs_rendering(study: Path) -> bool:
     return (
         recipe != manifest.recipe
         or inputs_have_changed(study, manifest)
+        or _gains_are_in_doubt(study, manifest)
         or not all((stimuli_folder(study) / file).is_file() for file in synthesised)
     )
 
@@ -130,7 +132,7 @@ def use_own_files(
     """Make copies of these files the study's sounds. The originals are only read."""
     write_default_recipe(study)
     sounds, report = [*test, *training], progress or _no_progress
-    with copied_in(study, [sound.path for sound in sounds], report) as files:
+    with copied_in(study, [sound.path for sound in sounds], report, decode=True) as files:
         with invalid_as_user_error():
             listed = tuple(
                 OwnFile(name=sound.name, file=file, format=sound.format, material=sound.material)
@@ -174,6 +176,13 @@ def find_by_hash(study: Path, sha256: str) -> Path | None:
     return next((path for path in places if path.is_file() and file_sha256(path) == sha256), None)
 
 
+def _gains_are_in_doubt(study: Path, manifest: Manifest) -> bool:
+    if manifest.format > 1 or not (own := manifest.recipe.own_files) or not own.match_loudness:
+        return False
+    clips = [Clip(stimuli_folder(study) / entry.file, entry.format) for entry in manifest.entries]
+    return all(clip.path.is_file() for clip in clips) and any(map(gain_is_in_doubt, clips))
+
+
 def _no_progress(fraction: float | None, sentence: str) -> None:
     pass
 
@@ -194,7 +203,9 @@ def _install(
         before, old = load_recipe(study), load_manifest(study)
         stamps = input_stamps(study, recipe)
         if recipe.own_files:
-            entries = check_and_set_gains(recipe.own_files, folder, progress)
+            unchanged = old.entries if old and not inputs_have_changed(study, old) else ()
+            in_use = {Clip(folder / entry.file, entry.format) for entry in unchanged}
+            entries = check_and_set_gains(recipe.own_files, folder, progress, in_use)
         else:
             inputs = Inputs.of(recipe.synthesis, folder)
             entries = synthesise(recipe.synthesis, inputs, staging, progress)
@@ -210,9 +221,14 @@ def _install(
         _swap_in(staging, folder, synthesised, heard)
         test_count = len((recipe.own_files or recipe.synthesis).test)
         test, training = tuple(entries[:test_count]), tuple(entries[test_count:])
-        save_manifest(
-            study, Manifest(test=test, training=training, recipe=recipe, input_stamps=stamps)
+        manifest = Manifest(
+            format=2 if recipe.own_files else 1,
+            test=test,
+            training=training,
+            recipe=recipe,
+            input_stamps=stamps,
         )
+        save_manifest(study, manifest)
         if recipe != before:
             save_toml(recipe_path(study), recipe, since=before)
 

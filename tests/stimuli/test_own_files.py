@@ -18,6 +18,7 @@ from acousmatic.stimuli.stimulus_set import (
     render_stimuli,
     use_own_files,
 )
+from tests.support.sound_files import write_amb, write_vorbis_five_one
 from tests.support.sounds import tone, write_short_stimuli
 
 
@@ -60,7 +61,12 @@ def test_any_mix_of_files_is_matched_in_loudness_and_the_originals_are_untouched
     for stimulus, original in zip(stimuli.test + stimuli.training, mixed, strict=True):
         assert (stimulus.name, stimulus.clip.format) == (original.name, original.format)
         assert clip_loudness(stimulus.clip) == pytest.approx(-23, abs=0.02)
-        assert stimulus.clip.path.read_bytes() == original.path.read_bytes()
+        if original.path.suffix in (".ogg", ".mp3"):
+            assert stimulus.clip.path.name == f"{original.path.name}.wav"
+            whole = soundfile.read(original.path)[0]
+            np.testing.assert_allclose(soundfile.read(stimulus.clip.path)[0], whole, atol=1e-5)
+        else:
+            assert stimulus.clip.path.read_bytes() == original.path.read_bytes()
     assert [(each.path.read_bytes(), each.path.stat().st_mtime_ns) for each in mixed] == before
     assert not needs_rendering(study)
 
@@ -176,3 +182,20 @@ def test_a_condition_has_a_file_for_each_material(tmp_path):
         (name, material) for material in ("jazz", "speech") for name in ("S1", "S2")
     ]
     assert len({each.sha256() for each in stimuli.test}) == 4
+
+
+def test_a_compressed_file_is_decoded_to_the_same_copy_each_time(study, mixed):
+    use_own_files(study, mixed)
+    before = [each.clip for each in load_stimuli(study).test]
+    use_own_files(study, mixed)
+    assert [each.clip for each in load_stimuli(study).test] == before
+    assert len(list((study / "stimuli" / "own").iterdir())) == len(mixed)
+
+
+def test_what_a_header_says_is_not_lost_by_copying(study, write, tmp_path):
+    cut = write("cut.mp3", tone(440, 2))
+    cut.path.write_bytes(cut.path.read_bytes()[:3000])
+    amb = ChosenFile("amb", write_amb(tmp_path / "a.amb"), "ambix")
+    ogg = ChosenFile("ogg", write_vorbis_five_one(tmp_path / "b.ogg"), "fuma")
+    with pytest.raises(UserError, match=r"(?s)cut.mp3 is truncated.*it is FuMa.*FL FR FC LFE"):
+        use_own_files(study, [cut, amb, ogg])

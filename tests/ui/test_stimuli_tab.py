@@ -22,6 +22,7 @@ from acousmatic.ui.stimuli.synthesis_dialog import SynthesisDialog
 from acousmatic.ui.stimuli.tab import StimuliTab
 from tests.support.jack import find_sound, jack_server  # noqa: F401
 from tests.support.motion_files import hand, markers, qualisys
+from tests.support.sound_files import write_amb, write_vorbis_five_one
 from tests.support.sounds import edit_synthesis, tone, write_quick_recipe
 from tests.support.studies import run_listener
 from tests.support.ui import PATIENCE, find, pick_files, unnamed_controls, visible_text
@@ -241,9 +242,10 @@ def test_own_files_need_a_declared_format_and_no_faults(
     settle()
     assert "z silent.wav is silent" in take.toolTip()
     find(dialog, "Remove").click()
-    assert "say what its format is" in take.toolTip()
+    assert take.isEnabled()  # one channel can only be mono
+    table.selectAll()
     choose(dialog, "Format", "Stereo")
-    assert "has 1 channel, so it is not stereo" in take.toolTip()
+    assert "has 1 channel, but is declared as stereo" in take.toolTip()
     choose(dialog, "Format", "Mono")
     assert "x loud.wav is clipped" in visible_text(dialog)
     table.clearSelection()
@@ -267,9 +269,27 @@ def test_a_format_goes_to_the_selected_files_that_it_fits(show, settle, workspac
     pick(*tmp_path.glob("*.wav"))
     find(dialog, "Add files").click()
     settle()
-    choose(dialog, "Format", "Mono")
+    assert "Select b.wav and say what its format is" in find(dialog, "Use these sounds").toolTip()
     choose(dialog, "Format", "Stereo")
     assert [row[2] for row in find(dialog, "Sound files").rows()[-3:]] == ["Mono", "Stereo", "Mono"]
+
+
+def test_what_a_file_says_of_itself_is_preselected_and_binding(
+    show, settle, workspace, pick, tmp_path
+):
+    paths = [write_amb(tmp_path / "a.amb"), write_vorbis_five_one(tmp_path / "b.ogg")]
+    soundfile.write(tmp_path / "c.wav", tone(440, 1, level=0.0002), 48_000, "FLOAT")
+    dialog = show(OwnFilesDialog(None, workspace))
+    table, take = find(dialog, "Sound files"), find(dialog, "Use these sounds")
+    pick(*paths, tmp_path / "c.wav")
+    find(dialog, "Add files").click()
+    settle()
+    assert [row[2] for row in table.rows()[-3:]] == ["FuMa", "Speaker feeds", "Mono"]
+    assert "c.wav is almost silent" in take.toolTip()
+    dialog.findChild(QCheckBox).click()
+    assert take.isEnabled()
+    choose(dialog, "Format", "AmbiX")
+    assert "a.amb says in its header that it is FuMa" in take.toolTip()
 
 
 def test_changing_sounds_that_were_heard_asks_first(show, workspace, message_boxes):

@@ -17,7 +17,7 @@ from acousmatic.audio.render import measure, require_headroom
 from acousmatic.errors import Cause, UserError
 from acousmatic.progress import Progress
 
-RECORD_FORMAT = 1
+RECORD_FORMAT = 2  # sittings of format 1 had the faults in audio/misreadings.py
 
 
 @dataclass

@@ -112,7 +112,7 @@ class Health(QWidget):
         if never_made:
             self._make_sounds()
         elif outdated:
-            self._report(self._sounds, "A sound is missing, or its recipe has changed.")
+            self._report(self._sounds, "A sound is missing, or its recipe or gain is out of date.")
 
     def _make_sounds(self) -> None:
         if not change_sounds(self.window(), self._workspace, render_stimuli):

@@ -7,10 +7,15 @@ from typing import Any
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QWidget
 
-from acousmatic.audio.checks import ClipCheck
-from acousmatic.audio.clip import CHANNEL_COUNTS, FORMAT_NAMES, SUFFIXES, ClipInfo
+from acousmatic.audio.clip import FORMAT_NAMES, SUFFIXES
 from acousmatic.errors import UserError
-from acousmatic.stimuli.own_files import PendingFile, as_chosen_files, check_files, describe_file
+from acousmatic.stimuli.own_files import (
+    FileReport,
+    PendingFile,
+    as_chosen_files,
+    check_files,
+    describe_file,
+)
 from acousmatic.stimuli.recipe import FEWEST_SOUNDS, MOST_SOUNDS, load_recipe, stimuli_folder
 from acousmatic.stimuli.stimulus_set import use_own_files
 from acousmatic.ui.dialogs import ask_for_files, file_filter, finish_dialog
@@ -60,6 +65,7 @@ class OwnFilesDialog(QDialog):
             lambda: self._change_selected(training=self._use.currentData() == "training")
         )
         self._format.currentIndexChanged.connect(self._declare_format)
+        self._match.toggled.connect(lambda: self._show_list(self._selected()))
         self._checker.failed.connect(lambda why: self._verdict.say(why, "error"))
         self.finished.connect(self._checker.shutdown)
         self._check_new()
@@ -69,8 +75,8 @@ class OwnFilesDialog(QDialog):
     def _lay_out(self) -> None:
         about = label(
             f"Choose {FEWEST_SOUNDS} to {MOST_SOUNDS} test sounds, and training sounds if you want "
-            "them: WAV, FLAC, AIFF, CAF, Ogg or MP3. They are copied into the study, and your "
-            "files are never changed. Listeners do not see the names.",
+            "them: WAV, FLAC, AIFF, CAF, Ogg, Opus, MP3 or m4a. They are copied into the study, "
+            "and your files are never changed. Listeners do not see the names.",
             "muted",
         )
         editors = row(label("Selected:", "muted", wrap=False))
@@ -104,25 +110,28 @@ class OwnFilesDialog(QDialog):
         self._show_selection()
 
     def _check_new(self) -> None:
-        if unchecked := [each.path for each in self._files if each.check is None]:
+        if unchecked := [each.path for each in self._files if each.report is None]:
             self._checker.run(check_files, unchecked)
 
-    def _checked(self, found: dict[Path, tuple[ClipCheck, ClipInfo | None]]) -> None:
-        for each in self._files:
-            each.check, each.info = found.get(each.path, (each.check, each.info))
+    def _checked(self, found: dict[Path, FileReport]) -> None:
+        faulty, preselected = [], False
+        for index, each in enumerate(self._files):
+            if report := found.get(each.path):
+                each.report = report
+                if report.stated_format and each.format in (None, *report.contradictions):
+                    each.format, preselected = report.stated_format, True
+            if each.report and not each.report.info:
+                faulty.append(index)
         # New files start selected, and Remove must not take the good ones with a faulty one.
-        faulty = [n for n, each in enumerate(self._files) if each.check and not each.info]
         self._show_list(faulty or self._selected())
-        if faulty:
+        if faulty or (preselected and not self._name.hasFocus()):
             self._show_selection()
 
     def _declare_format(self) -> None:
-        """In a mixed selection, Mono and then Stereo each go to the files that they can fit."""
+        """In a mixed selection, a format goes to the files that it can fit."""
         declared, selected = self._format.currentData(), self._selected()
-        infos = {index: self._files[index].info for index in selected}
-        unfit = {
-            n for n, info in infos.items() if info and info.channels not in CHANNEL_COUNTS[declared]
-        }
+        reports = {index: self._files[index].report for index in selected}
+        unfit = {n for n, report in reports.items() if report and declared in report.contradictions}
         for index in set(selected) - unfit or unfit:
             self._files[index].format = declared
         self._show_list(selected)
@@ -140,7 +149,7 @@ class OwnFilesDialog(QDialog):
         """Draw the table again, leaving the editors, and any typing in them, alone."""
         scrolled = self._table.verticalScrollBar().value()
         with QSignalBlocker(self._table):
-            self._table.set_rows(map(_cells, self._files))
+            self._table.set_rows(_cells(each, self._match.isChecked()) for each in self._files)
             model, selection = self._table.model(), QItemSelection()
             for index in selected:
                 selection.select(model.index(index, 0), model.index(index, model.columnCount() - 1))
@@ -167,31 +176,33 @@ class OwnFilesDialog(QDialog):
     def _show_verdict(self) -> None:
         why_not = None
         try:
-            test, training = as_chosen_files(self._files)
+            test, training = as_chosen_files(self._files, self._match.isChecked())
         except UserError as error:
             why_not = str(error) if self._files else "Add your sound files to begin."
             self._verdict.say(why_not, "warning" if self._files else "info")
         else:
-            warnings = [w for each in self._files if each.check for w in each.check.warnings]
+            warnings = [
+                w for each in self._files if each.report for w in each.report.check.warnings
+            ]
             counts = f"{len(test)} test sounds and {len(training)} for training."
             self._verdict.say(" ".join([counts, *warnings[:3]]), "warning" if warnings else "good")
-            if any(each.check is None for each in self._files):
+            if any(each.report is None for each in self._files):
                 why_not = "The files are being checked."
                 self._verdict.say(why_not)
         disable_because(self._take, why_not)
 
     def _take_sounds(self) -> None:
-        sounds = as_chosen_files(self._files)
+        sounds = as_chosen_files(self._files, self._match.isChecked())
         if change_sounds(self, self._workspace, use_own_files, *sounds, self._match.isChecked()):
             self.accept()
 
 
-def _cells(each: PendingFile) -> list[str]:
+def _cells(each: PendingFile, match_loudness: bool) -> list[str]:
     return [
         each.name,
         _USES["training" if each.training else "test"],
         FORMAT_LABELS[each.format] if each.format else "Not declared",
         each.path.name,
-        describe_file(each.info) if each.info else "",
-        each.verdict,
+        describe_file(each.report.info) if each.report and each.report.info else "",
+        each.verdict(match_loudness),
     ]
