@@ -70,6 +70,7 @@ def study_dataset(
 
     Different questions, scoring or rigs get a note, or with `ask` the same refusal.
     """
+    from acousmatic.results.misheard import misheard_notes
     from acousmatic.store.inclusion import PoolingUndecided, select_answers
     from acousmatic.store.opening import open_database
     from acousmatic.store.records import Status, read_listeners
@@ -99,6 +100,7 @@ def study_dataset(
             values[name][listener.code] = value
 
     everyone = read_listeners(database)
+    misheard = misheard_notes(study.folder, database, chosen.trials)
     return Dataset(
         name=study.name,
         origin="study",
@@ -110,7 +112,7 @@ def study_dataset(
         pooling_reason=chosen.pooling_reason,
         pooled_across=tuple(chosen.pooled_across),
         conditions=tuple(chosen.conditions),
-        notes=tuple(filter(None, [*file_warnings(database), chosen.warning])),
+        notes=tuple(filter(None, [*file_warnings(database), chosen.warning, *misheard])),
     )
 
 
