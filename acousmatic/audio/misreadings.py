@@ -68,10 +68,8 @@ def head_faults(sofa: Path) -> list[str]:
 def _went_to_its_speakers(clip: Clip, layout: Layout) -> bool:
     """Each stored channel went to the speaker of the same number."""
     order = wav_order(open_sound_file(clip.path))
-    if clip.format != "speakers" or len(layout) != len(order):
-        return order == sorted(order)
     try:
-        return speakers_fed(clip, layout) == order
+        return (speakers_fed(clip, layout) or sorted(order)) == order
     except UserError:
         return False
 

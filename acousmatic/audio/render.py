@@ -111,10 +111,9 @@ def _source(sound: Playable, rate: int) -> Iterator[Floats]:
 
 def _decoder(sound: Playable, booth: Booth, rate: int) -> Floats:
     if isinstance(sound, Clip):
-        filters = decoder(sound.format, clip_info(sound).channels, booth, rate)
-        if sound.format == "speakers":
-            return filters[:, speakers_fed(sound, booth.layout)]
-        return filters
+        if named := speakers_fed(sound, booth.layout):
+            return np.eye(len(named))[None, named]
+        return decoder(sound.format, clip_info(sound).channels, booth, rate)
     if sound.speaker is None:
         return decoder("mono", 1, booth, rate)
     return np.eye(len(booth.outputs))[None, [sound.speaker]]

@@ -41,20 +41,19 @@ def lfe_channel(clip: Clip) -> int | None:
     return channel if file.channels in (6, 8) and _holds_only_bass(file, channel) else None
 
 
-def speakers_fed(clip: Clip, layout: Layout) -> list[int]:
-    """The speaker, counted from 0, for each channel of feeds that has as many as the rig.
+def speakers_fed(clip: Clip, layout: Layout) -> list[int] | None:
+    """The speaker, counted from 0, that each channel names. None if the feeds go by number.
 
-    They go in order, unless the file names its speakers and the rig is for surround sound, which
-    is to say that it has one subwoofer.
+    Names count only on a rig for surround sound, which is to say one with a single subwoofer.
     """
+    subwoofers = np.array([speaker.subwoofer for speaker in layout])
+    if clip.format != "speakers" or subwoofers.sum() != 1:
+        return None
+    names, lfe = speaker_names(open_sound_file(clip.path)), lfe_channel(clip)
+    if len(names) != len(layout) or not all(names) or ("LFE" in names and lfe is None):
+        return None
     from scipy.optimize import linear_sum_assignment
 
-    names = speaker_names(open_sound_file(clip.path))
-    lfe, in_order = lfe_channel(clip), list(range(len(layout)))
-    subwoofers = np.array([speaker.subwoofer for speaker in layout])
-    believed = len(names) == len(layout) and all(names) and ("LFE" in names) == (lfe is not None)
-    if subwoofers.sum() != 1 or not believed:
-        return in_order
     apart = degrees_between(_directions(names), directions_of(layout))
     apart[:, subwoofers] = 360
     if lfe is not None:

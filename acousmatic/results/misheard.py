@@ -33,12 +33,12 @@ def misheard_notes(folder: Path, database: Database, trials: Sequence[Trial]) ->
     version_of = {each.code: each.version for each in read_listeners(database)}
     early_versions = {version_of[listener] for listener, _ in early}
     sounds = {
-        (version.number, sound.name): sound
+        (version.number, sound.name, sound.material): sound
         for version in read_versions(database)
         for sound in version.snapshot.test
     }
     hearings = {
-        (trial.listener, trial.sitting, name)
+        (trial.listener, trial.sitting, name, trial.material)
         for trial in trials
         for name in (trial.first, trial.second)
         if trial.sitting is not None
@@ -47,9 +47,9 @@ def misheard_notes(folder: Path, database: Database, trials: Sequence[Trial]) ->
     known: dict[tuple[object, ...], list[str]] = {}
     wronged: dict[tuple[str, str], set[str]] = defaultdict(set)  # by fault and sound
     spared: dict[str, set[str]] = defaultdict(set)  # by sound
-    for listener, sitting, name in hearings:
+    for listener, sitting, name, material in hearings:
         version, record = version_of[listener], records.get((listener, sitting), {})
-        if version is None or not (sound := sounds.get((version, name))):
+        if version is None or not (sound := sounds.get((version, name, material))):
             continue
         early_gain = version in early_versions
         key = (sound, early_gain, *(str(record.get(k)) for k in ("format", "speakers", "sofa")))
