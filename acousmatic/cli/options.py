@@ -15,7 +15,7 @@ from acousmatic.errors import InputError, UserError
 from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.model import Model, Option, Request, options_of, settings_from
-from acousmatic.tables.options import ReadOptions
+from acousmatic.tables.options import ROLES, ReadOptions
 from acousmatic.wording import quoted
 
 Command = Callable[..., None]
@@ -23,8 +23,15 @@ Command = Callable[..., None]
 Decimal = StrEnum("Decimal", "point comma")
 ChoiceIs = StrEnum("ChoiceIs", "position item")
 Similar = StrEnum("Similar", "merge keep")
+Positive = StrEnum("Positive", "first second")
+Mirrored = StrEnum("Mirrored", "same different")
 
 _TABLE_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
+    "where": (
+        list[str],
+        "COLUMN=VALUE",
+        "Only answers with this attribute, material or value of any other column. Repeats.",
+    ),
     "encoding": (str, "NAME", "The table's text encoding, such as cp1250."),
     "sheet": (str, "NAME", "The sheet to read from a workbook."),
     "header_row": (int, "N", "The row that holds the headings, or 0 if there is none."),
@@ -32,10 +39,13 @@ _TABLE_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
     "column": (
         list[str],
         "ROLE=HEADING",
-        "The column of the listener, winner, loser, first, second or choice.",
+        f"The column that has a role: {', '.join(ROLES)}.",
     ),
+    "no_listeners": (bool, None, "The table does not say who answered."),
+    "positive": (Positive, None, "Which of the pair a grade above 0 favours."),
+    "mirrored": (Mirrored, None, "Whether counts listed both ways round are the same answers."),
     "choice_is": (ChoiceIs, None, "Whether a choice of 1 or A is a position or an item's name."),
-    "choice_word": (list[str], "WORD=MEANING", "A choice that means first, second or tie."),
+    "choice_word": (list[str], "WORD=MEANING", "A choice that means first, second, tie or none."),
     "similar_items": (Similar, None, "Whether items such as s1 and S1 are one."),
     "similar_listeners": (Similar, None, "Whether listeners such as p7 and P07 are one."),
     "rename_item": (list[str], "OLD=NEW", "Read one item's name as another."),
@@ -67,7 +77,7 @@ def with_table_options(command: Command) -> Command:
     return _supplying(command, "reading", read, parameters)
 
 
-def with_source(command: Command) -> Command:
+def with_source(command: Command, *, one_attribute: bool = True) -> Command:
     """Give a command SOURCE and the options for reading it in place of `dataset: Dataset`."""
 
     def read(
@@ -101,7 +111,9 @@ def with_source(command: Command) -> Command:
                 include_unfinished=include_unfinished,
                 progress=progress,
             )
-        for note in dataset.notes:
+        if one_attribute:
+            dataset.require_one_attribute()
+        for note in dataset.remarks:
             print(f"Note: {note}", file=sys.stderr)
         codes = dataset.comparisons.listeners
         return dataset.without(dict(_code_and_reason(text, codes) for text in leave_out or ()))

@@ -27,6 +27,8 @@ def flags_for(options: Any) -> list[str]:
             words += flags_for(value)
         elif isinstance(value, Mapping):
             words += [f"{flag}={key}={meaning}" for key, meaning in value.items()]
+        elif isinstance(value, tuple):
+            words += [f"{flag}={each}" for each in value]
         else:
             words.append(flag if value is True else f"{flag}={value}")
     return words

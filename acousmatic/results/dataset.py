@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -10,8 +10,13 @@ from typing import Literal
 import numpy as np
 
 from acousmatic.errors import UserError
-from acousmatic.wording import quoted
+from acousmatic.files.ambiguity import Ambiguity, suggest
+from acousmatic.files.cells import heading_key
+from acousmatic.tables.filters import by_column, in_words, nothing_left, values_meant
+from acousmatic.tables.options import Filter
+from acousmatic.wording import listed, natural_key, quoted
 from analysis.answers import NOT_GRADED
+from analysis.arrays import Array
 from analysis.comparisons import Comparisons
 
 Origin = Literal["study", "table", "example"]
@@ -28,6 +33,13 @@ class Covariate:
     bands: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """For a questionnaire's score: each band's label, lowest first, and its listeners."""
     note: str = ""
+
+    def groups(self) -> dict[str, list[str]]:
+        """The listeners by each value, as text, and by each band."""
+        groups = {band: list(codes) for band, codes in self.bands.items() if codes}
+        for code, value in self.values.items():
+            groups.setdefault(value if isinstance(value, str) else f"{value:.12g}", []).append(code)
+        return groups
 
     def among(self, listeners: set[str]) -> "Covariate":
         return Covariate(
@@ -57,6 +69,8 @@ class Dataset:
     """Each question and rig of a study: what it is, its description, and its listeners."""
     notes: tuple[str, ...] = ()
     """What was assumed or skipped in reading."""
+    filters: tuple[Filter, ...] = ()
+    """Every `--where` that led to these answers."""
 
     @property
     def simulated(self) -> bool:
@@ -66,7 +80,20 @@ class Dataset:
 
     @property
     def title(self) -> str:
-        return f"{self.name} (simulated data)" if self.simulated else self.name
+        name = f"{self.name}: {in_words(self.filters)}" if self.filters else self.name
+        return f"{name} (simulated data)" if self.simulated else name
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """The notes, and what else a reader must know of these very answers."""
+        materials = self.comparisons.materials
+        if len(materials) < 2:
+            return self.notes
+        return (
+            *self.notes,
+            f"The answers about {len(materials):,} materials are pooled: {listed(materials, 6)}. "
+            "An order may differ from one material to another.",
+        )
 
     @cached_property
     def fingerprint(self) -> str:
@@ -78,6 +105,70 @@ class Dataset:
             (what, text, len(here.intersection(codes))) for what, text, codes in self.conditions
         )
         return [row for row in counts if row[-1]]
+
+    def where(self, *filters: Filter) -> "Dataset":
+        """Only the answers with this attribute, material, listener or value of a covariate."""
+        if not filters:
+            return self
+        chosen = np.ones(len(self.comparisons), bool)
+        for column, wanted in by_column(filters).items():
+            chosen &= self._having(column, wanted)
+        if not chosen.any():
+            raise nothing_left((*self.filters, *filters))
+        remaining = self.comparisons.only(chosen)
+        staying = set(remaining.listeners)
+        return replace(
+            self,
+            comparisons=remaining,
+            covariates={name: each.among(staying) for name, each in self.covariates.items()},
+            arguments=(*self.arguments, *(f"--where={each}" for each in filters)),
+            filters=(*self.filters, *filters),
+        )
+
+    def split(self, column: Literal["attribute", "material"]) -> list["Dataset"]:
+        """One for each attribute, or each material."""
+        names = sorted(set(getattr(self.comparisons, column)), key=natural_key)
+        if len(names) < 2:
+            return [self]
+        # A command would take the earlier values as alternatives to the new one.
+        earlier = [each for each in self.filters if heading_key(each.column) == column]
+        flags = {f"--where={each}" for each in earlier}
+        whole = replace(
+            self,
+            filters=tuple(each for each in self.filters if each not in earlier),
+            arguments=tuple(each for each in self.arguments if each not in flags),
+        )
+        return [whole.where(Filter(column, name)) for name in names]
+
+    def require_one_attribute(self) -> None:
+        if len(names := self.comparisons.attributes) > 1:
+            raise Ambiguity(
+                f"{self.name} has answers about {len(names):,} attributes, which are never "
+                "pooled. Which one is to be analysed?",
+                [
+                    suggest(name or "The unnamed one", "where", f"attribute={name}")
+                    for name in names
+                ],
+            )
+
+    def _having(self, column: str, wanted: Sequence[str]) -> Array:
+        data, key = self.comparisons, heading_key(column)
+        if key in ("attribute", "material"):
+            values = getattr(data, key)
+            meant = values_meant(column, wanted, set(values), verbatim=True)
+            return np.array([value in meant for value in values], bool)
+        alike = (each for name, each in self.covariates.items() if heading_key(name) == key)
+        if covariate := self.covariates.get(column) or next(alike, None):
+            groups = covariate.groups()
+        elif key == "listener":
+            groups = {code: [code] for code in data.listeners}
+        else:
+            known = ["attribute", "material", "listener", *self.covariates]
+            raise UserError(f"{self.name} has no column {quoted(column)}. It has {listed(known)}.")
+        meant = values_meant(column, wanted, groups, verbatim=True)
+        codes = {code for value in meant for code in groups[value]}
+        having: Array = np.array([code in codes for code in data.listeners])[data.listener]
+        return having
 
     def without(self, reasons: Mapping[str, str]) -> "Dataset":
         """Leave out more listeners, for this analysis alone."""

@@ -4,13 +4,17 @@ The database, the questionnaires and the sounds are imported only for a study or
 because a fit of a plain table should not wait for them.
 """
 
+import os
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from acousmatic.errors import UserError
+from acousmatic.files.ambiguity import Ambiguity
+from acousmatic.files.cells import heading_key
 from acousmatic.progress import Progress
 from acousmatic.results.commands import flags_for
 from acousmatic.results.dataset import Covariate, Dataset
@@ -38,29 +42,49 @@ def read_source(
     """`source` is a study folder, a table, or the word `example` if nothing has that name."""
     reading = reading or ReadOptions()
     is_example = str(source) == EXAMPLE and not source.exists()
-    if (is_example or source.is_dir()) and (flags := flags_for(reading)):
+    is_table = not (is_example or source.is_dir())
+    if not is_table and (flags := flags_for(replace(reading, where=()))):
         raise UserError(f"{flags[0].partition('=')[0]} is for a table, and {source} is not one.")
+    with _no_ways_offered():
+        about_listeners = None if covariates is None else _read_covariates(covariates)
+    later = reading.where
     if is_example:
         dataset = example_dataset(progress)
     elif source.is_dir():
         from acousmatic.study.folder import Study
 
         dataset = study_dataset(Study.open(source), include_unfinished=include_unfinished)
-        dataset = replace(dataset, arguments=(str(source), *dataset.arguments[1:]))
+        dataset = replace(dataset, arguments=(_as_argument(source), *dataset.arguments[1:]))
     else:
+        names = set(map(heading_key, about_listeners.values)) if about_listeners else set()
+        later = tuple(each for each in reading.where if heading_key(each.column) in names)
+        reading = replace(reading, where=tuple(each for each in reading.where if each not in later))
         dataset = table_dataset(read_answers(source, reading), source, reading)
-    if covariates is None:
-        return dataset
+    if covariates and about_listeners:
+        with _no_ways_offered():
+            known = [*dataset.comparisons.listeners, *dataset.left_out]
+            dataset = with_covariates(dataset, about_listeners.for_listeners(known), covariates)
+    return dataset.where(*later)
 
+
+def _read_covariates(path: Path) -> "CovariateTable":
     from acousmatic.tables.covariates import read_covariates
 
+    return read_covariates(path)
+
+
+@contextmanager
+def _no_ways_offered() -> Iterator[None]:
+    """The options that an Ambiguity offers would be applied to the answers, not the covariates."""
     try:
-        known = [*dataset.comparisons.listeners, *dataset.left_out]
-        table = read_covariates(covariates).for_listeners(known)
-    except UserError as error:
-        # The options that an Ambiguity offers would be applied to the answers, not to this file.
+        yield
+    except Ambiguity as error:
         raise UserError(str(error)) from error
-    return with_covariates(dataset, table, covariates)
+
+
+def _as_argument(path: Path) -> str:
+    """A command would take -dash.csv for an option."""
+    return os.path.join(os.curdir, path) if str(path).startswith("-") else str(path)  # noqa: PTH118
 
 
 def study_dataset(
@@ -121,8 +145,9 @@ def table_dataset(table: AnswerTable, path: Path, reading: ReadOptions) -> Datas
         name=table.name,
         origin="table",
         comparisons=comparisons_of(table.answers),
-        arguments=(str(path), *flags_for(reading)),
+        arguments=(_as_argument(path), *flags_for(reading)),
         notes=table.notes,
+        filters=reading.where,
     )
 
 

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
+import numpy as np
+
 from acousmatic import __version__
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.model import Analysis, Summary
@@ -19,9 +21,13 @@ def data_summary(dataset: Dataset) -> Summary:
         "source": dataset.name,
         "simulated": dataset.simulated,
         "items": list(data.items),
-        "listeners": list(data.listeners),
+        "listeners": list(data.listeners) if data.has_listeners else [],
+        "attribute": next(iter(data.attributes), "") or None,
+        "materials": list(data.materials) if data.material.any() else [],
+        "where": [str(each) for each in dataset.filters],
         "comparisons": len(data),
         "ties": int(data.tie.sum()),
+        "graded": int(np.isfinite(data.grade).sum()),
         "non_transitive_listeners": len(data.cycles()),
         "wins": data.wins().tolist(),
         "left_out": dataset.left_out,
@@ -33,7 +39,7 @@ def data_summary(dataset: Dataset) -> Summary:
             for aspect, text, count in dataset.condition_counts()
         ],
         "covariates": {name: each.values for name, each in dataset.covariates.items()},
-        "notes": list(dataset.notes),
+        "notes": list(dataset.remarks),
         "fingerprint": dataset.fingerprint,
         "version": __version__,
     }
@@ -67,12 +73,18 @@ def description_text(summary: Summary) -> str:
 
 
 def _data_lines(summary: Summary) -> list[str]:
-    listeners = counted(len(summary["listeners"]), "listener")
+    count = len(summary["listeners"])
+    who = f" from {counted(count, 'listener')}" if count else ""
     lines = [
-        f"{summary['source']}: {counted(summary['comparisons'], 'answer')} from {listeners} about "
+        f"{summary['source']}: {counted(summary['comparisons'], 'answer')}{who} about "
         f"{counted(len(summary['items']), 'item')}, with {counted(summary['ties'], 'tie')}.",
-        f"Listeners whose answers hold a cycle: {summary['non_transitive_listeners']:,}.",
     ]
+    if summary["where"]:
+        lines.append(f"Only answers where {', '.join(summary['where'])}.")
+    if count:
+        lines.append(
+            f"Listeners whose answers hold a cycle: {summary['non_transitive_listeners']:,}."
+        )
     if summary["simulated"]:
         lines.insert(0, "SIMULATED DATA")
     by_reason = defaultdict(list)

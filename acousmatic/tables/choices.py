@@ -2,19 +2,24 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from acousmatic.errors import Place
-from acousmatic.files.ambiguity import Ambiguity, suggest
+from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
+from acousmatic.files.cells import parse_number
 from acousmatic.tables.names import whole
-from acousmatic.tables.options import CHOICES, ReadOptions
+from acousmatic.tables.options import CHOICES, NO_ANSWER, ReadOptions
 from acousmatic.wording import quoted
 
 _WORDS = {
     **dict.fromkeys(("first", "1st", "a", "1"), "first"),
     **dict.fromkeys(("second", "2nd", "b", "2"), "second"),
     **dict.fromkeys(("tie", "tied", "draw", "equal", "same", "=", "no preference"), "tie"),
+}
+_YES_IS_FIRST = {
+    **dict.fromkeys(("1", "true", "yes"), "first"),
+    **dict.fromkeys(("0", "false", "no"), "second"),
 }
 _IN_WORDS = {"first": "the first of the pair", "second": "the second of the pair", "tie": "a tie"}
 
@@ -38,12 +43,13 @@ def word_key(cell: str) -> str:
     return whole(unicodedata.normalize("NFKC", cell)).casefold().rstrip(".") or cell
 
 
-def vocabulary(headings: Iterable[str], options: ReadOptions) -> dict[str, str]:
+def vocabulary(headings: Iterable[str], yes_is_first: bool, options: ReadOptions) -> dict[str, str]:
     """The words for a position or a tie, which include the headings of the pair's columns."""
     own = {word_key(word): meaning for word, meaning in options.choice_word.items()}
     # Someone who codes the pair as 0 and 1 does not mean by 1 what others do.
-    recoded = {_sort(word) for word, meaning in own.items() if meaning != "tie"} - {None}
-    usual = {word: meaning for word, meaning in _WORDS.items() if _sort(word) not in recoded}
+    recoded = {_sort(word) for word, meaning in own.items() if meaning in CHOICES[:2]} - {None}
+    known = _YES_IS_FIRST if yes_is_first else _WORDS
+    usual = {word: meaning for word, meaning in known.items() if _sort(word) not in recoded}
     return usual | dict(zip(map(word_key, headings), CHOICES[:2], strict=True)) | own
 
 
@@ -53,8 +59,9 @@ def read_choices(
     choice_is: str | None,
     where: Callable[[ChartRow], Place],
     notes: list[str],
+    other_ways: Sequence[SuggestedFix],
 ) -> dict[ChartRow, str]:
-    """“first”, “second” or “tie” for each distinct entry."""
+    """“first”, “second” or “tie” for each distinct entry. `other_ways` are offered in a doubt."""
     items = {word_key(name) for entry in entries for name in entry[:2]}
     sorts = {_sort(item) for item in items} - {None}
     cells = {entry.cell: word_key(entry.cell) for entry in entries}
@@ -78,13 +85,17 @@ def read_choices(
         else:
             choice = entry.as_item or (word if word == "tie" else None)
         if choice is None:
-            raise _not_a_choice(entry, reading, where(entry), is_item=entry.cell in named)
+            raise _not_a_choice(
+                entry, reading, where(entry), other_ways, is_item=entry.cell in named
+            )
         choices[entry] = choice
     return choices
 
 
 def _sort(word: str) -> str | None:
-    return "number" if word.isdigit() else "letter" if len(word) == 1 and word.isalpha() else None
+    if parse_number(word) is not None:
+        return "number"
+    return "letter" if len(word) == 1 and word.isalpha() else None
 
 
 def _deduce(
@@ -133,7 +144,12 @@ def _deduce(
 
 
 def _not_a_choice(
-    entry: ChartRow, reading: str | None, place: Place, *, is_item: bool
+    entry: ChartRow,
+    reading: str | None,
+    place: Place,
+    other_ways: Sequence[SuggestedFix],
+    *,
+    is_item: bool,
 ) -> Ambiguity:
     pair = f"{quoted(entry.first)} or {quoted(entry.second)}"
     allowed = {None: f"first, second, tie, {pair}", "position": "a position or a tie", "item": pair}
@@ -141,6 +157,8 @@ def _not_a_choice(
         suggest(f"{quoted(entry.cell)} means {meaning}", "choice-word", f"{entry.cell}={choice}")
         for choice, meaning in _IN_WORDS.items()
     ]
+    leave_out = f"{quoted(entry.cell)} means no answer: leave out such rows"
+    fixes = [*other_ways, *fixes, suggest(leave_out, "choice-word", f"{entry.cell}={NO_ANSWER}")]
     return Ambiguity(
         f"the choice {quoted(entry.cell)} is not {allowed[reading]}. Correct the row.",
         # A word that is given a meaning has it in every row, which an item's name must not.

@@ -1,7 +1,7 @@
 """Which column of a table of answers holds what."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import chain
 
@@ -9,10 +9,13 @@ from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.cells import is_missing
 from acousmatic.files.table import Table
+from acousmatic.tables.options import ReadOptions
 from acousmatic.wording import listed, quoted
 
 OUTCOME = ("winner", "loser")
 CHART = ("first", "second", "choice")
+GRADED = ("first", "second", "grade")
+TALLY = ("first", "second", "first_wins", "second_wins")
 
 LAYOUTS = (
     "A table of answers has one answer a row, under “listener, winner, loser”, or "
@@ -44,62 +47,133 @@ HEADINGS = {
     ),
     "choice": ("choice", "answer", "response", "preference"),
 }
+_RARER_THINGS = ("condition", "system", "sample", "model", "method", "player", "team", "object")
+_FIRST_WAS_CHOSEN = tuple(
+    f"{verb}{side} {done}"
+    for verb in ("", "is ")
+    for side in ("a", "first", "left")
+    for done in ("selected", "chosen", "preferred")
+)
+
+
+def _wins_of(*sides: str) -> tuple[str, ...]:
+    words = ("win", "wins", "won", "votes", "count")
+    return tuple(
+        name for side in sides for word in words for name in (f"{side} {word}", f"{word} {side}")
+    )
+
+
+# Looked for only where none of the usual headings is found.
+RARER_HEADINGS = {
+    "listener": tuple(
+        f"{person}{suffix}"
+        for person in (
+            *("observer", "worker", "performer", "annotator", "evaluator", "respondent"),
+            *("panelist", "panellist", "voter", "user", "subj"),
+        )
+        for suffix in ("", " id", " code", " name")
+    ),
+    "first": ("home", "home team", *(f"{t} {mark}" for t in _RARER_THINGS for mark in "a1")),
+    "second": ("away", "away team", *(f"{t} {mark}" for t in _RARER_THINGS for mark in "b2")),
+    "choice": ("label", "selection", "selected", "vote", *_FIRST_WAS_CHOSEN),
+    "grade": ("grade", "rating", "score", "cmos", "ccr"),
+    "first_wins": (*_wins_of("first", "1", "a", "left", "home"), "wins"),
+    "second_wins": (*_wins_of("second", "2", "b", "right", "away"), "losses"),
+}
+_OPTIONAL_HEADINGS = {
+    "attribute": ("attribute", "criterion"),
+    "material": ("material", "excerpt", "scene", "programme"),
+    "ties": ("tie", "ties", "tied", "is tie", "draw", "draws", "no preference"),
+    "count": ("count", "counts", "frequency", "freq", "wins", "n"),
+}
 # To find the header by. The rest are as likely to be items or choices in the rows below it.
-TELLING_HEADINGS = frozenset(chain.from_iterable(HEADINGS.values())) - {
+TELLING_HEADINGS = frozenset(
+    chain(*HEADINGS.values(), *(RARER_HEADINGS[role] for role in ("listener", *TALLY[2:])))
+) - {
     *("a", "b", "left", "right", "first", "second", "1st", "2nd"),
     *(f"{thing} {mark}" for thing in _THINGS for mark in "ab12"),
 }
-_NO = re.compile(r"0|false|no?")
-_ONE_A_ROW = "Give each answer a row of its own, with “first, second, choice” and “tie” for a tie."
+_NO_LISTENERS = suggest("The table does not say who answered", "no-listeners")
+_NO = re.compile(r"0(\.0)?|false|no?")
 _AS_PLAYED = "Write each pair as it was played, under “first” and “second”."
-# Columns that would change what a row means: the values for which they do not, and the remedy.
+# Columns that would change what a row means: the values for which they do not, the remedy, and
+# any role in which they can be read.
 _QUALIFIERS = {
-    ("tie", "tied", "is tie", "draw"): (_NO, f"marks ties. {_ONE_A_ROW}"),
+    ("tie", "tied", "is tie", "draw"): (_NO, "marks ties.", "ties"),
     ("count", "frequency", "freq", "weight", "wins"): (
         re.compile(r"1(\.0)?"),
-        f"counts answers. {_ONE_A_ROW}",
+        "counts answers.",
+        "count",
     ),
     ("exclude", "excluded", "practice", "is practice"): (
         _NO,
         "marks rows that do not count. Remove those rows.",
+        None,
     ),
-    ("swapped", "reversed", "flipped"): (_NO, f"turns pairs round. {_AS_PLAYED}"),
+    ("swapped", "reversed", "flipped"): (_NO, f"turns pairs round. {_AS_PLAYED}", None),
     # A column “order” may also just number the trials.
     ("order", "play order", "playing order", "presentation order"): (
         re.compile(r"(?!b\W*a$|2\W+1$|reversed?$).*"),
         f"turns pairs round. {_AS_PLAYED}",
+        None,
     ),
 }
 
 
-def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
-    """The column of the listener, and of either winner and loser or first, second and choice."""
+def find_columns(table: Table, options: ReadOptions) -> dict[str, int]:
+    """The column of each role in one of the layouts, and of whatever else the table tells."""
+    chosen = options.column
     columns = {role: named_column(table, heading) for role, heading in chosen.items()}
     if len(set(columns.values())) < len(columns):
         raise UserError(f"{table.name}: one column cannot have two roles. Choose one for each.")
-    roles = _layout(table, columns)
-    for role in (*roles, "listener"):
+    layout = _layout(table, columns)
+    roles = layout if options.no_listeners else (*layout, "listener")
+    for role in roles:
         _add_column(table, role, columns)
-    if missing := [role for role in (*roles, "listener") if role not in columns]:
+    _add_optional_columns(table, layout, columns, options)
+    if not columns.keys().isdisjoint(("count", "first_wins")) or not _free(table, columns):
+        roles = layout
+    if missing := [role for role in roles if role not in columns]:
         raise _missing(table, missing, columns, chosen)
     return columns
 
 
-def evident_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
+def evident_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     """As many of the columns as are beyond doubt, to show while the rest are being chosen."""
     columns: dict[str, int] = {}
     with suppress(UserError):
-        columns |= {role: named_column(table, heading) for role, heading in chosen.items()}
-        for role in (*_layout(table, columns), "listener"):
+        columns |= {role: named_column(table, heading) for role, heading in options.column.items()}
+        layout = _layout(table, columns)
+        for role in layout if options.no_listeners else (*layout, "listener"):
             with suppress(Ambiguity):
                 _add_column(table, role, columns)
+        _add_optional_columns(table, layout, columns, options)
     return columns
+
+
+def filtering_column(table: Table, name: str, options: ReadOptions) -> int:
+    """A heading, or a role such as “material” for the column headed “excerpt”."""
+    role = name.casefold()
+    if role in options.column or not (name in table.header or table.matching(name)):
+        found = evident_columns(table, options).get(role)
+        if found is not None:
+            return found
+    return named_column(table, name)
+
+
+def has_pair(table: Table) -> bool:
+    return all(_headed(table, role) for role in CHART[:2])
+
+
+def yes_is_first(table: Table, columns: Mapping[str, int]) -> bool:
+    return columns.get("choice") in table.matching(*_FIRST_WAS_CHOSEN)
 
 
 def order_is_known(table: Table, columns: Mapping[str, int], chosen: Mapping[str, str]) -> bool:
     """Headings such as A and B do not say that A was played first."""
-    return "first" in columns and (
-        "first" in chosen or columns["first"] in table.matching(*_IN_PLAYED_ORDER["first"])
+    return "played_first" in columns or (
+        "first" in columns
+        and ("first" in chosen or columns["first"] in table.matching(*_IN_PLAYED_ORDER["first"]))
     )
 
 
@@ -141,36 +215,79 @@ def use_column(table: Table, columns: Mapping[str, int], label: str | None = Non
     )
 
 
+def _headed(table: Table, role: str) -> list[int]:
+    return table.matching(*HEADINGS.get(role, ()), *RARER_HEADINGS.get(role, ()))
+
+
+def _free(table: Table, columns: Mapping[str, int]) -> list[int]:
+    return [i for i, name in enumerate(table.header) if name and i not in columns.values()]
+
+
 def _add_column(table: Table, role: str, columns: dict[str, int]) -> None:
-    names = HEADINGS[role]
-    if role == "choice" and not table.matching(*names):
-        names = HEADINGS["winner"]
-    if role not in columns and (found := column_for(table, role, names, columns)) is not None:
-        columns[role] = found
+    also = HEADINGS["winner"] if role == "choice" else ()
+    for names in (HEADINGS.get(role, ()), also, RARER_HEADINGS.get(role, ())):
+        if role not in columns and (found := column_for(table, role, names, columns)) is not None:
+            columns[role] = found
+
+
+def _add_optional_columns(
+    table: Table, layout: tuple[str, ...], columns: dict[str, int], options: ReadOptions
+) -> None:
+    """Of several likely headings, the likeliest. The others are listed as unused."""
+
+    def add(role: str, names: Iterable[str]) -> None:
+        found = (each for name in names for each in table.matching(name))
+        column = next((each for each in found if each not in columns.values()), None)
+        if column is not None:
+            columns.setdefault(role, column)
+
+    for role in ("attribute", "material"):
+        add(role, _OPTIONAL_HEADINGS[role])
+    if layout == TALLY:
+        add("ties", _OPTIONAL_HEADINGS["ties"])
+    elif not options.ignore_other_columns:
+        add("grade", ["grade"])
+        if "listener" not in columns:  # beside a listener it may count trials or replays
+            add("count", _OPTIONAL_HEADINGS["count"])
+    if layout == OUTCOME and columns.keys() >= set(OUTCOME):
+        winner, loser = columns["winner"], columns["loser"]
+        for column in table.matching(*_IN_PLAYED_ORDER["first"]):
+            named = all(row[column] in (row[winner], row[loser]) for row in table.rows)
+            if named and column not in columns.values():
+                columns.setdefault("played_first", column)
 
 
 def _layout(table: Table, columns: Mapping[str, int]) -> tuple[str, ...]:
-    outcome, chart = (any(role in columns for role in roles) for roles in (OUTCOME, CHART))
-    if outcome and chart:
-        raise UserError("Choose either winner and loser columns, or first, second and choice.")
-    if outcome or chart:
-        return OUTCOME if outcome else CHART
-    has = {role for role, names in HEADINGS.items() if table.matching(*names)}
-    if has >= set(CHART):
-        return CHART
-    if has >= set(OUTCOME):
-        return OUTCOME
-    return CHART if has & set(CHART) else OUTCOME
+    """The layouts that the chosen columns allow, and of those the one that the headings show."""
+    telling = columns.keys() & {*OUTCOME, *CHART, *TALLY}
+    allowed = [layout for layout in (CHART, OUTCOME, TALLY, GRADED) if telling <= set(layout)]
+    if not allowed:
+        raise UserError(
+            "Choose either winner and loser columns, or first and second with a choice, a grade "
+            "or the wins of each."
+        )
+    taken = set(columns.values())
+    usual = {role for role, names in HEADINGS.items() if set(table.matching(*names)) - taken}
+    any_kind = {role for role in RARER_HEADINGS if set(_headed(table, role)) - taken} | usual
+    if any_kind.union(columns).isdisjoint(["loser"]) and "winner" in usual:
+        usual.add("choice")
+    for has in (usual, usual | any_kind):
+        for layout in allowed:
+            if has.union(columns) >= set(layout):
+                return layout
+    if len(allowed) == 1 or (OUTCOME in allowed and any_kind.isdisjoint(CHART)):
+        return OUTCOME if OUTCOME in allowed else allowed[0]
+    return GRADED if "grade" in columns and GRADED in allowed else CHART
 
 
 def _missing(
     table: Table, missing: list[str], columns: Mapping[str, int], chosen: Mapping[str, str]
 ) -> Ambiguity:
-    free = [i for i, name in enumerate(table.header) if name and i not in columns.values()]
+    free = _free(table, columns)
     pair = [columns[role] for role in CHART[:2] if role in columns]
     if set(missing) >= set(OUTCOME) and len(free) == 2:
         pair, free = free, []
-    if len(pair) == 2 and missing != ["listener"]:
+    if len(pair) == 2 and missing[0] in ("winner", "choice"):
         names = [quoted(table.header[column]) for column in pair]
         return Ambiguity(
             f"nothing says which of {names[0]} and {names[1]} won. Head "
@@ -188,20 +305,26 @@ def _missing(
     return Ambiguity(
         f"no column is headed {quoted(missing[0])}. The headings are "
         f"{listed(table.header)}. {LAYOUTS}",
-        [use_column(table, {missing[0]: column}) for column in free[:12]],
+        [
+            *(use_column(table, {missing[0]: column}) for column in free[:12]),
+            *([_NO_LISTENERS] if missing == ["listener"] else []),
+        ],
         at=table.header_place,
     )
 
 
 def refuse_qualifiers(table: Table, columns: Mapping[str, int]) -> None:
-    for names, (harmless, meaning) in _QUALIFIERS.items():
+    for names, (harmless, meaning, role) in _QUALIFIERS.items():
         for column in set(table.matching(*names)) - set(columns.values()):
             cells = table.texts(column)
             for cell in dict.fromkeys(cells):
                 if not is_missing(cell) and not harmless.fullmatch(cell.casefold()):
+                    fixes = [suggest("Ignore the other columns", "ignore-other-columns")]
+                    if role and role not in columns:
+                        fixes.insert(0, use_column(table, {role: column}, "It does"))
                     raise Ambiguity(
                         f"{quoted(table.header[column])} holds "
                         f"{quoted(cell)}, and it seems that the column {meaning}",
-                        [suggest("Ignore the other columns", "ignore-other-columns")],
+                        fixes,
                         at=table.where(cells.index(cell)),
                     )

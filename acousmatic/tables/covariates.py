@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from acousmatic.errors import UserError
@@ -11,12 +12,17 @@ from acousmatic.files.cells import is_missing, parse_number
 from acousmatic.files.table import Table
 from acousmatic.tables import columns, own_export, rows
 from acousmatic.tables.names import Naming, likeness
-from acousmatic.tables.options import ROLES, ReadOptions
+from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.table_spec import TableSpec
 from acousmatic.wording import counted, listed, quoted
 
 _VAGUE_HEADINGS = ("id", "code")
-COVARIATES = TableSpec((*columns.HEADINGS["listener"], *_VAGUE_HEADINGS), "listeners")
+_LISTENER_HEADINGS = (
+    columns.HEADINGS["listener"],
+    _VAGUE_HEADINGS,
+    columns.RARER_HEADINGS["listener"],
+)
+COVARIATES = TableSpec(tuple(chain(*_LISTENER_HEADINGS)), "listeners")
 
 Value = float | str
 
@@ -84,6 +90,9 @@ def covariates_from(table: Table, options: ReadOptions) -> CovariateTable:
     ours = own_export.is_ours(table)
     listener = _listener_column(table, options)
     table = own_export.identified(table, listener)
+    if options.fill_down:
+        table = rows.filled_down(table, listener)
+    table = rows.filtered(table, options, verbatim=ours)
     table = rows.complete_rows(table, {"listener": listener}, options, verbatim=ours)
     notes = list(table.notes)
     cells = table.texts(listener)
@@ -103,7 +112,9 @@ def covariates_from(table: Table, options: ReadOptions) -> CovariateTable:
         elif any(name.casefold() == heading.casefold() for name in values):
             raise UserError(f"two columns are headed {quoted(heading)}.", at=table.header_place)
         else:
-            read = _values(table, column, options.decimal, ours or options.mixed_as_text, notes)
+            read = _values(
+                table, column, options.decimal_mark, ours or options.mixed_as_text, notes
+            )
             values[heading] = {c: v for c, v in zip(codes, read, strict=True) if v is not None}
     if not values:
         raise UserError(f"{table.name} has no headed column of values besides the listener's.")
@@ -113,9 +124,18 @@ def covariates_from(table: Table, options: ReadOptions) -> CovariateTable:
 
 def looks_like_covariates(table: Table) -> bool:
     """One row for each listener, and nothing headed like a pair."""
-    found = table.matching(*columns.HEADINGS["listener"], *_VAGUE_HEADINGS)
-    paired = [role for role in ROLES[1:] if table.matching(*columns.HEADINGS[role])]
-    if not found or len(paired) > 1 or set(paired) & set(columns.OUTCOME):
+    found = table.matching(*COVARIATES.headings)
+    paired = [
+        role
+        for role in (*columns.OUTCOME, *columns.CHART)
+        if table.matching(*columns.HEADINGS[role])
+    ]
+    if (
+        not found
+        or columns.has_pair(table)
+        or len(paired) > 1
+        or set(paired) & set(columns.OUTCOME)
+    ):
         return False
     return len(set(table.texts(found[0]))) > len(table.rows) / 2
 
@@ -123,7 +143,7 @@ def looks_like_covariates(table: Table) -> bool:
 def _listener_column(table: Table, options: ReadOptions) -> int:
     if "listener" in options.column:
         return columns.named_column(table, options.column["listener"])
-    for names in (columns.HEADINGS["listener"], _VAGUE_HEADINGS):
+    for names in _LISTENER_HEADINGS:
         if (found := columns.column_for(table, "listener", names, {})) is not None:
             return found
     raise Ambiguity(
@@ -153,8 +173,7 @@ def _values(
     present = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)]
     text = [cell for cell in present if parse_number(cell) is parse_number(cell, ",") is None]
     if not text:
-        mark = {"point": ".", "comma": ",", None: None}[decimal]
-        numbers = table.numbers(column, missing=math.nan, decimal=mark)
+        numbers = table.numbers(column, missing=math.nan, decimal=decimal)
         return [None if math.isnan(number) else number for number in numbers]
     if 2 * len(text) <= len(present) and not mixed_is_text:
         raise Ambiguity(

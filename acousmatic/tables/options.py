@@ -2,14 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import SuggestedFix
 from acousmatic.wording import quoted
 
-ROLES = ("listener", "winner", "loser", "first", "second", "choice")
+ROLES = (
+    *("listener", "winner", "loser", "first", "second", "choice", "grade", "played_first"),
+    *("attribute", "material", "count", "first_wins", "second_wins", "ties"),
+)
 CHOICES = ("first", "second", "tie")
+NO_ANSWER = "none"
+
+
+class Filter(NamedTuple):
+    column: str
+    value: str
+
+    def __str__(self) -> str:
+        return f"{self.column}={self.value}"
 
 
 @dataclass(frozen=True)
@@ -21,8 +33,12 @@ class ReadOptions:
     header_row: int | None = None
     decimal: Literal["point", "comma"] | None = None
     column: Mapping[str, str] = field(default_factory=dict)  # role: heading, or #3 for the third
+    where: tuple[Filter, ...] = ()
+    no_listeners: bool = False
+    positive: Literal["first", "second"] | None = None  # whom a grade above 0 favours
+    mirrored: Literal["same", "different"] | None = None
     choice_is: Literal["position", "item"] | None = None
-    choice_word: Mapping[str, str] = field(default_factory=dict)  # word: first, second or tie
+    choice_word: Mapping[str, str] = field(default_factory=dict)  # word: a choice, or NO_ANSWER
     similar_items: Literal["merge", "keep"] | None = None
     similar_listeners: Literal["merge", "keep"] | None = None
     rename_item: Mapping[str, str] = field(default_factory=dict)
@@ -37,13 +53,17 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for option, given, allowed in (
             ("column", self.column, ROLES),
-            ("choice-word", self.choice_word.values(), CHOICES),
+            ("choice-word", self.choice_word.values(), (*CHOICES, NO_ANSWER)),
         ):
             for word in given:
                 if word not in allowed:
                     raise UserError(
                         f"--{option} does not know {quoted(word)}. Use {', '.join(allowed)}."
                     )
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return {"point": ".", "comma": ",", None: None}[self.decimal]
 
     def settled(self, *fixes: SuggestedFix) -> "ReadOptions":
         options = self
@@ -60,6 +80,11 @@ class ReadOptions:
             value = True
         elif name == "header_row":
             value = int(text)
+        elif name == "where":
+            column, equals, wanted = text.partition("=")
+            if not column.strip() or not equals:
+                raise UserError(f"--where takes COLUMN=VALUE, not {quoted(text)}.")
+            value = (*self.where, Filter(column.strip(), wanted.strip()))
         elif isinstance(held := getattr(self, name), Mapping):
             key, meaning = _split_pair(name, text)
             if not key or not meaning:

@@ -79,17 +79,13 @@ def identifiers(table: Table, names: Iterable[str]) -> dict[str, str]:
     return {name: uid for name, uid in pairs if uid}
 
 
-def details(table: Table) -> list[tuple[bool, float | None, int | None]] | None:
+def details(table: Table) -> tuple[list[bool], list[float | None], list[int | None]] | None:
     """Of each row: whether its order is known, its response time, and its replays."""
     order, seconds, replays = map(table.find, ("order_known", "response_seconds", "replays"))
     if order is None or seconds is None or replays is None:
         return None
-    return [
-        (known == "yes", None if math.isnan(time) else time, int(n) if 0 <= n < 1e6 else None)
-        for known, time, n in zip(
-            table.texts(order),
-            table.numbers(seconds, missing=math.nan),
-            table.numbers(replays, missing=math.nan),
-            strict=True,
-        )
-    ]
+    return (
+        [known == "yes" for known in table.texts(order)],
+        [None if math.isnan(time) else time for time in table.numbers(seconds, missing=math.nan)],
+        [int(n) if 0 <= n < 1e6 else None for n in table.numbers(replays, missing=math.nan)],
+    )

@@ -41,7 +41,7 @@ class Reading:
     def columns(self, options: ReadOptions) -> Mapping[str, int]:
         if self.content:
             return self.content.columns
-        return columns.evident_columns(self.table, options.column) if self.table else {}
+        return columns.evident_columns(self.table, options) if self.table else {}
 
 
 def attempt_reading(

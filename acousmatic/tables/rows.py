@@ -9,7 +9,10 @@ from acousmatic.errors import Place, UserError
 from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.cells import is_missing
 from acousmatic.files.table import Table
-from acousmatic.tables.options import ReadOptions
+from acousmatic.tables import filters
+from acousmatic.tables.choices import word_key
+from acousmatic.tables.columns import filtering_column
+from acousmatic.tables.options import NO_ANSWER, ReadOptions
 from acousmatic.wording import quoted, rows_phrase
 
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+[1-9]\d")
@@ -22,8 +25,6 @@ def complete_rows(
     table: Table, columns: Mapping[str, int], options: ReadOptions, *, verbatim: bool
 ) -> Table:
     """The table with a value for every role in every row, or else an error naming the row."""
-    if options.fill_down:
-        table = _filled_down(table, columns["listener"])
     faults: dict[int, tuple[str, list[SuggestedFix]]] = {}
     for role, column in columns.items():
         cells = table.texts(column)
@@ -35,6 +36,33 @@ def complete_rows(
         if found:
             faults |= {index: found[cell] for index, cell in enumerate(cells) if cell in found}
     return without_rows(table, faults, options)
+
+
+def filtered(table: Table, options: ReadOptions, *, verbatim: bool) -> Table:
+    """The rows that `--where` asks for. The rest need not even hold answers."""
+    if not options.where:
+        return table
+    kept: Sequence[int] = range(len(table.rows))
+    for name, wanted in filters.by_column(options.where).items():
+        column = filtering_column(table, name, options)
+        cells = table.texts(column)
+        meant = filters.values_meant(name, wanted, set(cells), verbatim=verbatim)
+        kept = [index for index in kept if cells[index] in meant]
+    if not kept:
+        raise filters.nothing_left(options.where)
+    return keeping(table, kept)
+
+
+def answered(table: Table, column: int, options: ReadOptions) -> Table:
+    """Without the rows whose choice is a word that the user says means no answer."""
+    words = {word_key(word) for word, means in options.choice_word.items() if means == NO_ANSWER}
+    cells = table.texts(column)
+    meant = {cell for cell in set(cells) if word_key(cell) in words}
+    out = [index for index, cell in enumerate(cells) if cell in meant]
+    if not out:
+        return table
+    numbers = rows_phrase([table.row_numbers[index] for index in out], 30)
+    return dropping(table, set(out), f"Left out {numbers}, for holding no answer.")
 
 
 def without_rows(
@@ -61,11 +89,15 @@ def dropping(table: Table, indices: Collection[int], note: str) -> Table:
     kept = [index for index in range(len(table.rows)) if index not in indices]
     if not kept:
         raise UserError(f"{table.name} has no answers to read. {note}")
+    return keeping(table, kept, note)
+
+
+def keeping(table: Table, kept: Sequence[int], *notes: str) -> Table:
     return replace(
         table,
         rows=[table.rows[index] for index in kept],
         row_numbers=[table.row_numbers[index] for index in kept],
-        notes=(*table.notes, note),
+        notes=(*table.notes, *notes),
     )
 
 
@@ -88,7 +120,7 @@ def _fault(role: str, cell: str, options: ReadOptions) -> tuple[str, list[Sugges
     is_name = suggest(f"{quoted(cell)} is a real name", f"rename-{kind}", f"{cell}={cell}")
     if is_missing(cell) and not (role == "choice" and cell in options.choice_word):
         is_tie = suggest(f"{quoted(cell)} means a tie", "choice-word", f"{cell}=tie")
-        fixes = [is_tie if role == "choice" else is_name]
+        fixes = {"choice": [is_tie], "grade": []}.get(role, [is_name])
         return f"{what} is {quoted(cell)}, which marks a missing value", fixes
     if _DITTO.fullmatch(cell):
         return f"{what} is {quoted(cell)}, a ditto mark", [*fill, is_name]
@@ -102,7 +134,7 @@ def _fault(role: str, cell: str, options: ReadOptions) -> tuple[str, list[Sugges
     return None
 
 
-def _filled_down(table: Table, column: int) -> Table:
+def filled_down(table: Table, column: int) -> Table:
     cells: Iterable[str] = accumulate(
         table.texts(column),
         lambda above, cell: above if not cell or _DITTO.fullmatch(cell) else cell,

@@ -88,7 +88,11 @@ DOUBTS = {
         "could be the winner",
         [["a: X>Y"], ["a: Z>Y"]],
     ),
-    "no listener": ("who,winner,loser\na,X,Y\n", "no column is headed “listener”", [["a: X>Y"]]),
+    "no listener": (
+        "who,winner,loser\na,X,Y\n",
+        "no column is headed “listener”",
+        [["a: X>Y"], ["(no listener): X>Y"]],
+    ),
     "1 as position or item": (
         CHART + "a,1,2,1\na,2,1,1\n",
         "row 3: .* does “1” mean the first",
@@ -116,9 +120,9 @@ DOUBTS = {
         [["1: X>Y", "1: Y>X"], ["1: X>Y", "1.000: Y>X"]],
     ),
     "a foreign word": (
-        CHART + "a,X,Y,erste\n",
+        CHART + "a,X,Y,erste\nb,X,Z,Z\n",
         "row 2: the choice “erste”",
-        [["a: X>Y"], ["a: Y>X"], ["a: X=Y"]],
+        [["a: X>Y", "b: Z>X"], ["a: Y>X", "b: Z>X"], ["a: X=Y", "b: Z>X"], ["b: Z>X"]],
     ),
     "an empty listener": (
         OUTCOMES + "a,X,Y\n,Y,Z\n",
@@ -158,8 +162,31 @@ DOUBTS = {
         "row 3: .*do not count",
         [["a: X>Y", "a: X>Z"]],
     ),
-    "a column of ties": ("listener,winner,loser,tie\na,X,Y,1\n", "marks ties", [["a: X>Y"]]),
-    "a column of counts": ("listener,winner,loser,count\na,X,Y,4\n", "counts", [["a: X>Y"]]),
+    "a column of ties": (
+        "listener,winner,loser,tie\na,X,Y,1\n",
+        "marks ties",
+        [["a: X=Y"], ["a: X>Y"]],
+    ),
+    "a column of counts": (
+        "listener,winner,loser,count\na,X,Y,2\n",
+        "counts",
+        [["a: X>Y", "a: X>Y"], ["a: X>Y"]],
+    ),
+    "no response": (
+        CHART + "a,X,Y,1\na,X,Z,None\n",
+        "row 3: the choice “None”",
+        [["a: X>Y", "a: X>Z"], ["a: X>Y", "a: Z>X"], ["a: X>Y", "a: X=Z"], ["a: X>Y"]],
+    ),
+    "the direction of a grade": (
+        "listener,first,second,grade\na,X,Y,-2\na,X,Z,0\n",
+        "which of the pair does a grade above 0",
+        [["a: X>Y", "a: X=Z"], ["a: Y>X", "a: X=Z"]],
+    ),
+    "each pair counted from both sides": (
+        "item1,item2,wins,losses\nX,Y,1,0\nY,X,0,1\n",
+        "the same answers",
+        [["(no listener): X>Y"], ["(no listener): X>Y"] * 2],
+    ),
     "a chart that contradicts itself": (
         "listener,first,second,choice,winner\na,X,Y,first,Y\n",
         "row 2: “choice” and “winner” disagree",
@@ -191,11 +218,12 @@ def test_a_slip_in_the_choice_column_is_not_read_as_an_answer(tmp_path, rows, me
         read_answers(saved(tmp_path, CHART + rows))
 
 
-def test_coding_the_pair_as_0_and_1_takes_away_the_usual_meaning_of_1(tmp_path):
-    path = saved(tmp_path, CHART + "a,X,Y,0\na,X,Z,1\n")
+@pytest.mark.parametrize("code", ["0", "-1", "−1", "0.5"])
+def test_coding_the_pair_in_other_numbers_takes_away_the_usual_meaning_of_1(tmp_path, code):
+    path = saved(tmp_path, CHART + f"a,X,Y,{code}\na,X,Z,1\n")
     with pytest.raises(Ambiguity, match="row 3: the choice “1”"):
-        read_answers(path, ReadOptions(choice_word={"0": "first"}))
-    table = read_answers(path, ReadOptions(choice_word={"0": "first", "1": "second"}))
+        read_answers(path, ReadOptions(choice_word={code: "first"}))
+    table = read_answers(path, ReadOptions(choice_word={code: "first", "1": "second"}))
     assert said(table) == ["a: X>Y", "a: Z>X"]
 
 

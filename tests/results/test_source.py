@@ -18,8 +18,9 @@ from acousmatic.store.inclusion import PoolingUndecided, exclude_listener, pool_
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners, read_trials
 from acousmatic.study.folder import Study
+from analysis import InputError, bradley_terry
 from analysis.answers import Answer, judgements
-from analysis.comparisons import Comparisons, InputError, bradley_terry, comparisons_of
+from analysis.comparisons import Comparisons, comparisons_of
 from tests.support.answers import two_camps, write_table
 from tests.support.sounds import write_short_stimuli
 from tests.support.studies import make_study, run_listener

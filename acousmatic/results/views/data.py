@@ -22,7 +22,7 @@ def _parts(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
     data, found = dataset.comparisons, response_bias(dataset)
     cycles = data.cycles()
     yield Note(_summary(dataset, len(cycles)))
-    yield from (Note(note, "info") for note in dataset.notes)
+    yield from (Note(note, "info") for note in dataset.remarks)
     if conditions := dataset.condition_counts():
         yield ResultTable(
             "Questions and rigs",
@@ -32,8 +32,9 @@ def _parts(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
         )
     yield _wins(data)
     yield _coverage(data)
-    yield from _response_bias(data, found)
-    yield _listeners(data, cycles, found)
+    if data.has_listeners:
+        yield from _response_bias(data, found)
+        yield _listeners(data, cycles, found)
     if dataset.left_out:
         yield ResultTable(
             "Listeners left out",
@@ -50,9 +51,12 @@ DATA = View("data", "Data", _parts, needs_fit=False)
 def _summary(dataset: Dataset, with_cycles: int) -> str:
     data = dataset.comparisons
     ties = int(data.tie.sum())
+    answers = f"{counted(len(data), 'answer')} about {len(data.items)} stimuli"
+    answers += f", including {counted(ties, 'tie')}." if ties else "."
+    if not data.has_listeners:
+        return f"These are counts, with no listeners: {answers}"
     sentences = [
-        f"{counted(len(data.listeners), 'listener')} gave {counted(len(data), 'answer')} about "
-        f"{len(data.items)} stimuli" + (f", including {counted(ties, 'tie')}." if ties else "."),
+        f"{counted(len(data.listeners), 'listener')} gave {answers}",
         f"{with_cycles or 'None'} of the listeners made a cycle, such as A over B, B over C and C "
         "over A, which no ranking allows.",
     ]
