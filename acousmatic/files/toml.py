@@ -38,6 +38,10 @@ class TomlModel(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    @classmethod
+    def upgrade(cls, document: tomlkit.TOMLDocument) -> None:
+        """Bring a valid file of an older format to today's, before a change is written into it."""
+
 
 def load_toml(path: Path, model: type[Parsed]) -> Parsed:
     """Read a file. The default of the model's `format` field is the newest version accepted."""
@@ -76,6 +80,8 @@ def save_toml(path: Path, model: Parsed, *, since: Parsed | None = None) -> None
     text = read_text(path, max_bytes=MAX_TOML_BYTES) if path.exists() else ""
     stored = _as_data(parse_toml(text, type(model), path.name)) if text.strip() else {}
     document = tomlkit.parse(text)
+    if isinstance(model, TomlModel) and stored and stored != _as_data(model):
+        model.upgrade(document)
     _update(document, _as_data(since) if since and stored else stored, _as_data(model), stored)
     updated = document.as_string()
     parse_toml(updated, type(model), path.name)

@@ -58,7 +58,10 @@ class ConditionCount(NamedTuple):
 
 def questions_of(snapshot: Snapshot) -> list[tuple[str, str]]:
     """Each attribute, with the question that is asked of a pair."""
-    return [("", snapshot.protocol.words.question)]
+    return [
+        (block.attribute, block.question + (block.reference and f" [reference: {block.reference}]"))
+        for block in snapshot.protocol.blocks
+    ]
 
 
 def conditions_in(connection: sqlite3.Connection) -> dict[str, Conditions]:

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from acousmatic.store.database import Database
 from acousmatic.store.versions import versions_in
+from acousmatic.study.design import TrialKind
 from acousmatic.study.events import Page
 from acousmatic.study.questionnaire import Response, Scoring
-from analysis.answers import Answer
+from analysis.answers import Answer, Choice
 
 
 class Status(StrEnum):
@@ -52,6 +53,10 @@ class Trial(Answer):
     faults: int | None
     answered_at: str | None
     sitting: int | None
+    kind: TrialKind = TrialKind.TEST
+    block: int = 0  # its place in the protocol, whenever this listener came to it
+    expected: Choice | None = None  # the right answer to a catch trial that has one
+    reference_sha256: str | None = None
 
 
 class QuestionnaireAnswer(NamedTuple):
@@ -84,10 +89,10 @@ def read_listeners(database: Database) -> list[Listener]:
         return listeners_in(connection)
 
 
-def read_trials(database: Database) -> list[Trial]:
-    """Every answer, including those of unfinished and excluded listeners."""
+def read_trials(database: Database, *, every_kind: bool = False) -> list[Trial]:
+    """Also of unfinished and excluded listeners. `every_kind` adds practice and catch trials."""
     with database.reading() as connection:
-        return trials_in(connection)
+        return trials_in(connection, every_kind=every_kind)
 
 
 def read_questionnaire_answers(database: Database) -> list[QuestionnaireAnswer]:
@@ -121,8 +126,10 @@ def read_faults(database: Database) -> list[LoggedFault]:
         return list(map(LoggedFault._make, rows))
 
 
-def trials_in(connection: sqlite3.Connection, only: int | None = None) -> list[Trial]:
-    """`only` is a listener's row."""
+def trials_in(
+    connection: sqlite3.Connection, only: int | None = None, *, every_kind: bool = False
+) -> list[Trial]:
+    """`only` is a listener's row. Without `every_kind`, all that is returned may enter a fit."""
     names = [field.name for field in fields(Trial)[1:]]
     rows = connection.execute(
         f"SELECT code, {', '.join(names)} FROM trials JOIN listeners ON listener = id"
@@ -134,7 +141,9 @@ def trials_in(connection: sqlite3.Connection, only: int | None = None) -> list[T
     for code, *values in rows:
         columns = dict(zip(names, values, strict=True))
         columns["order_known"] = bool(columns["order_known"])
-        trials.append(Trial(code, **columns))
+        columns["kind"] = TrialKind(columns["kind"])
+        if every_kind or columns["kind"].is_analysed:
+            trials.append(Trial(code, **columns))
     return trials
 
 

@@ -3,10 +3,22 @@
 import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from enum import StrEnum
 from itertools import combinations
 from typing import NamedTuple
 
 from acousmatic.study.protocol import Protocol
+
+
+class TrialKind(StrEnum):
+    TEST = "test"
+    REPEAT = "repeat"
+    PRACTICE = "practice"
+    CATCH = "catch"
+
+    @property
+    def is_analysed(self) -> bool:
+        return self in (TrialKind.TEST, TrialKind.REPEAT)
 
 
 class Pair(NamedTuple):
@@ -25,7 +37,7 @@ def plan_pairs(
     """One listener's trials. `answered` counts what earlier listeners did, for balancing."""
     generator = random.Random(seed)
     pairs = [Pair(*pair) for pair in combinations(names, 2)]
-    count = protocol.trial_count(len(names))
+    count = min(protocol.blocks[0].pairs_per_listener, len(pairs))
     if protocol.design == "random":
         return tuple(_either_way(pair, generator) for pair in generator.sample(pairs, count))
     earlier = Counter(answered)

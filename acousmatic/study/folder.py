@@ -1,20 +1,19 @@
 """A study is a folder: study.toml, questionnaires/, stimuli/ and sessions/."""
 
-import textwrap
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
-
-import tomlkit
 
 from acousmatic.errors import Cause, UserError, caused_by
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.toml import load_toml
 from acousmatic.stimuli.stimulus_set import load_stimuli, write_default_recipe
+from acousmatic.study.block import materials_of
+from acousmatic.study.feasibility import check_design
 from acousmatic.study.protocol import Protocol
+from acousmatic.study.protocol_text import protocol_text
 from acousmatic.study.questionnaire import Questionnaire
 from acousmatic.study.snapshot import HashedSound, Snapshot
-from acousmatic.study.words import Words
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,7 @@ class Study:
     folder: Path
 
     @classmethod
-    def create(cls, folder: Path) -> "Study":
+    def create(cls, folder: Path, protocol: Protocol | None = None) -> "Study":
         """Write whichever default files the folder lacks. Nothing is overwritten or rendered."""
         study = cls(folder.resolve())
         try:
@@ -38,7 +37,7 @@ class Study:
         write_default_recipe(study.folder)
         # Last, because this file is what makes the folder a study.
         if not study.protocol_path.exists():
-            write_atomically(study.protocol_path, _default_protocol_text())
+            write_atomically(study.protocol_path, protocol_text(protocol or Protocol()))
         return study
 
     @classmethod
@@ -88,7 +87,7 @@ class Study:
         if not protocol.model_fields_set:
             # Running the defaults instead could put the wrong question to a listener.
             raise UserError(
-                f"{self.protocol_path} is empty. Put your copy back, or write 'format = 1' in it "
+                f"{self.protocol_path} is empty. Put your copy back, or write 'format = 2' in it "
                 "to use the default protocol."
             )
         return protocol
@@ -113,7 +112,9 @@ class Study:
     def load_snapshot(self) -> Snapshot:
         """What a listener who started now would meet. Hashes any sound file not seen before."""
         protocol = self.load_protocol()
-        questionnaires = {name: self.load_questionnaire(name) for name in protocol.questionnaires}
+        questionnaires = {
+            name: self.load_questionnaire(name) for name in protocol.all_questionnaires
+        }
         scores = [each.scoring.name for each in questionnaires.values() if each.scoring]
         if twice := next((name for name in scores if scores.count(name) > 1), None):
             raise UserError(
@@ -122,25 +123,10 @@ class Study:
                 Cause.PROTOCOL,
             )
         stimuli = load_stimuli(self.folder)
+        check_design(protocol, materials_of(stimuli.test))
         return Snapshot(
             protocol=protocol,
             questionnaires=questionnaires,
             test=tuple(map(HashedSound.of, stimuli.test)),
             training=tuple(map(HashedSound.of, stimuli.training if protocol.training else ())),
         )
-
-
-def _default_protocol_text() -> str:
-    defaults = Protocol().model_dump(mode="json")
-    lines = ["# The protocol of this study. Edit it here or in the app; your comments are kept."]
-    for key, field in Protocol.model_fields.items():
-        lines += ["", *(f"# {line}" for line in textwrap.wrap(str(field.description), 98))]
-        lines.append("[words]" if key == "words" else tomlkit.dumps({key: defaults[key]}).strip())
-    page = None
-    for key, field in Words.model_fields.items():
-        if field.description != page:
-            page = field.description
-            lines += ["", f"# {page}"]
-        text = tomlkit.string(field.default, multiline="\n" in field.default)
-        lines.append(f"{key} = {text.as_string()}")
-    return "\n".join(lines) + "\n"

@@ -1,31 +1,35 @@
 """The protocol: what every listener of a study goes through. It is the content of study.toml."""
 
-import math
 import re
-from typing import Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator
+import tomlkit
+from pydantic import Field, field_validator, model_validator
 
 from acousmatic.files.toml import TomlModel
+from acousmatic.study import format_1
+from acousmatic.study.block import PAPERS_BLOCK, Block
 from acousmatic.study.words import Words
 
 Design = Literal["random", "balanced"]
+BlockOrder = Literal["fixed", "counterbalanced"]
+
+MOST_BLOCKS = 20
 
 
 class Protocol(TomlModel):
     """Each description is both the comment in a new study.toml and the editor's help."""
 
-    format: Literal[1] = Field(1, description="The version of this file's format. Leave it as is.")
+    format: Literal[2] = Field(2, description="The version of this file's format. Leave it as is.")
     design: Design = Field(
         "random",
         description='"random" draws each listener\'s pairs independently. "balanced" evens out, '
-        "across listeners, how often each pair is heard and which sound comes first.",
+        "across listeners, how often each pair and material is heard and which sound comes first.",
     )
-    pairs_per_listener: int = Field(
-        30,
-        ge=1,
-        le=4950,
-        description="No pair is heard twice, so with few stimuli a listener hears every pair once.",
+    block_order: BlockOrder = Field(
+        "fixed",
+        description='"fixed" keeps the blocks in their order. "counterbalanced" varies it, so that '
+        "across listeners each block comes equally often in each place.",
     )
     replays: int = Field(1, ge=0, le=99, description="How many times a pair may be heard again.")
     gap_seconds: float = Field(
@@ -34,10 +38,19 @@ class Protocol(TomlModel):
     break_every: int = Field(0, ge=0, le=4950, description="Pairs between breaks; 0 for no breaks.")
     level_check: bool = Field(True, description="Play a sound first, to confirm the level.")
     training: bool = Field(True, description="Play the training sounds before the first pair.")
+    questionnaires_before: tuple[str, ...] = Field(
+        (), description="Asked in this order straight after consent, and named as below."
+    )
     questionnaires: tuple[str, ...] = Field(
         ("msi", "saa"),
         description="Asked in this order after the last pair: names of files in questionnaires/, "
         "without .toml.",
+    )
+    blocks: tuple[Block, ...] = Field(
+        (PAPERS_BLOCK,),
+        min_length=1,
+        max_length=MOST_BLOCKS,
+        description="A block asks one question. A study can have several.",
     )
     words: Words = Field(
         Words(),
@@ -45,7 +58,16 @@ class Protocol(TomlModel):
         "The app fills in the {placeholders}.",
     )
 
-    @field_validator("questionnaires")
+    @model_validator(mode="before")
+    @classmethod
+    def _read_format_1(cls, data: Any) -> Any:
+        return format_1.as_format_2(data) if isinstance(data, dict) else data
+
+    @classmethod
+    def upgrade(cls, document: tomlkit.TOMLDocument) -> None:
+        format_1.rewrite_as_format_2(document)
+
+    @field_validator("questionnaires_before", "questionnaires")
     @classmethod
     def _are_file_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         for name in names:
@@ -55,5 +77,21 @@ class Protocol(TomlModel):
             raise ValueError("a questionnaire is listed twice")
         return names
 
-    def trial_count(self, stimulus_count: int) -> int:
-        return min(self.pairs_per_listener, math.comb(stimulus_count, 2))
+    @model_validator(mode="after")
+    def _asks_nothing_twice(self) -> Self:
+        after = {name.casefold() for name in self.questionnaires}
+        for name in self.questionnaires_before:
+            if name.casefold() in after:
+                raise ValueError(
+                    f"the questionnaire {name!r} is asked both before and after the pairs; "
+                    "to ask it twice, copy it under another name"
+                )
+        return self
+
+    @property
+    def all_questionnaires(self) -> tuple[str, ...]:
+        return self.questionnaires_before + self.questionnaires
+
+    def introduces(self, block: Block) -> bool:
+        """Whether it has a page before its pairs. A question never changes without one."""
+        return len(self.blocks) > 1 or bool(block.instructions or block.practice_pairs)

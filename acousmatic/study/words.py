@@ -1,6 +1,7 @@
-"""Every word that a listener reads outside the questionnaires, with its English default."""
+"""What a listener reads outside the blocks and questionnaires, with its English default."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -15,6 +16,20 @@ def fill(text: str, **values: object) -> str:
     return _PLACEHOLDER.sub(lambda match: str(values.get(match[1], match[0])), text)
 
 
+def check_placeholders(text: str, known: Sequence[str]) -> str:
+    for name in _PLACEHOLDER.findall(text):
+        if name not in known:
+            offer = " and ".join(f"{{{each}}}" for each in known) or "no placeholders"
+            raise ValueError(f"{{{name}}} stands for nothing here; this text can use {offer}")
+    return text
+
+
+def check_wording(text: str, placeholders: Sequence[str] = ()) -> str:
+    if not text.strip():
+        raise ValueError("it is empty, and the listener needs something to read here")
+    return check_placeholders(text, placeholders)
+
+
 def _word(page: str, default: str) -> Any:
     return Field(default, description=page)
 
@@ -24,6 +39,8 @@ _INSTRUCTIONS = "Instructions"
 _LEVEL = "Level check"
 _TRAINING = "Training"
 _TRIAL = "Trials"
+_BLOCK = "Blocks and practice"
+_ANSWERS = "Ties, scales and references"
 _BREAK = "Breaks"
 _QUESTIONS = "Questionnaires"
 _END = "Thanks"
@@ -77,7 +94,6 @@ class Words(TomlModel):
     training_play: str = _word(_TRAINING, "Play the examples")
     training_sound: str = _word(_TRAINING, "Example {number}")
 
-    question: str = _word(_TRIAL, "Which of the two sounds more evokes human physical movement?")
     trial_progress: str = _word(_TRIAL, "Pair {number} of {total}")
     first: str = _word(_TRIAL, "First sound")
     second: str = _word(_TRIAL, "Second sound")
@@ -88,6 +104,25 @@ class Words(TomlModel):
     choose: str = _word(_TRIAL, "Now choose one.")
     replay: str = _word(_TRIAL, "Hear the pair again ({remaining} left)")
     trial_keys: str = _word(_TRIAL, "The space bar plays the pair. The keys 1 and 2 choose.")
+
+    block_title: str = _word(_BLOCK, "Part {number} of {total}")
+    practice_progress: str = _word(_BLOCK, "Practice {number} of {total}")
+    practice_next: str = _word(_BLOCK, "You begin with some practice, which does not count.")
+    practice_over_title: str = _word(_BLOCK, "The practice is over")
+    practice_over: str = _word(
+        _BLOCK, "From here on your answers count. If anything is unclear, ask the researcher now."
+    )
+
+    choose_or_tie: str = _word(_ANSWERS, "Now choose one, or neither.")
+    tie_keys: str = _word(
+        _ANSWERS, "The space bar plays the pair. The keys 1 and 2 choose, and 0 is for neither."
+    )
+    choose_grade: str = _word(_ANSWERS, "Now mark your answer, and continue.")
+    scale_keys: str = _word(
+        _ANSWERS, "The space bar plays the pair. The keys 1 to 7 mark an answer. Enter continues."
+    )
+    reference: str = _word(_ANSWERS, "Reference")
+    listen_with_reference: str = _word(_ANSWERS, "Listen to all three sounds to the end.")
 
     break_title: str = _word(_BREAK, "Time for a break")
     break_text: str = _word(_BREAK, "You have done {number} of {total} pairs. Rest if you like.")
@@ -133,11 +168,5 @@ class Words(TomlModel):
     @field_validator("*")
     @classmethod
     def _can_be_shown(cls, text: str, info: ValidationInfo) -> str:
-        if not text.strip():
-            raise ValueError("it is empty, and the listener needs something to read here")
-        known = _PLACEHOLDER.findall(cls.model_fields[str(info.field_name)].default)
-        for name in _PLACEHOLDER.findall(text):
-            if name not in known:
-                offer = " and ".join(f"{{{each}}}" for each in known) or "no placeholders"
-                raise ValueError(f"{{{name}}} stands for nothing here; this text can use {offer}")
-        return text
+        default = cls.model_fields[str(info.field_name)].default
+        return check_wording(text, _PLACEHOLDER.findall(default))

@@ -245,7 +245,7 @@ def test_no_page_names_a_stimulus_and_every_control_has_a_name(silent_desk):
 def test_every_word_comes_from_the_protocol_as_plain_text(silent_desk):
     words = {name: f"<b>{name} & ✓" for name in Words.model_fields}
     settings = {"level_check": True, "training": True, "pairs_per_listener": 2, "break_every": 1}
-    hands = silent_desk(words=words, questionnaires=(), **settings).seat()
+    hands = silent_desk(words=words, question=words["agree"], questionnaires=(), **settings).seat()
     for _ in every_page(hands):
         labels = [each for each in hands.window.findChildren(QLabel) if each.isVisible()]
         buttons = [b for b in hands.window.findChildren(QAbstractButton) if b.isVisible()]
@@ -256,7 +256,7 @@ def test_every_word_comes_from_the_protocol_as_plain_text(silent_desk):
 
 
 def test_in_arabic_the_first_sound_is_on_the_right_and_its_digits_choose(silent_desk):
-    desk = silent_desk(words={"question": "أي الصوتين يوحي أكثر بحركة جسم الإنسان؟"})
+    desk = silent_desk(question="أي الصوتين يوحي أكثر بحركة جسم الإنسان؟")
     hands = at_first_trial(desk)
     assert hands.place_of(hands.words.first).x() > hands.place_of(hands.words.second).x()
     hands.hear()

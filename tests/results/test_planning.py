@@ -13,6 +13,7 @@ from acousmatic.results.mallows.planning import (
     top_three_share,
     unheard_predictions,
 )
+from acousmatic.study.length import Workload
 from acousmatic.study.protocol import Protocol
 from analysis import fit, simulate
 from tests.support.answers import QUICK
@@ -75,8 +76,8 @@ def test_a_lucky_dip_does_not_count_as_enough_listeners():
 
 
 def test_session_length_follows_the_protocol():
-    pace = Pace(Protocol(break_every=10), sound_seconds=5, training_seconds=15, questions=12)
+    pace = Pace(Protocol(break_every=10), Workload(5, training_seconds=15, questions=12))
     fixed = 180 + 15 + 30 * 3 + 2 * 60 + 12 * 10
-    assert pace.minutes(30) == ((fixed + 330) / 60, (fixed + 660) / 60)
+    assert pace.length(30) == (30, (fixed + 330) / 60, (fixed + 660) / 60)
     plain = pace._replace(protocol=Protocol(replays=0, training=False))
-    assert plain.minutes(30) == ((fixed - 15 - 120 + 330) / 60,) * 2
+    assert plain.length(30)[1:] == ((fixed - 15 - 120 + 330) / 60,) * 2

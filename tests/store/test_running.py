@@ -156,8 +156,9 @@ def test_a_change_is_described_and_becomes_a_version_but_a_comment_does_not(stud
         file.write("# a note\n")
     assert changes_since_last_listener(database, study.load_snapshot()) == []
     run_listener(study)
-    words = {"question": "Which is warmer?", "agree": "Yes", "decline": "No"}
+    words = {"agree": "Yes", "decline": "No"}
     change_protocol(study, replays=2, break_every=3, level_check=False, words=words)
+    change_protocol(study, question="Which is warmer?")
     assert changes_since_last_listener(database, study.load_snapshot()) == [
         "replays changed from 1 to 2",
         "pairs between breaks changed from none to 3",
@@ -176,7 +177,7 @@ def test_a_change_is_described_and_becomes_a_version_but_a_comment_does_not(stud
 def test_a_resumed_listener_gets_the_version_they_began_with(study, database):
     run_listener(study, stop_after=2)
     began, heard = study.load_snapshot(), known_hashes(database)
-    change_protocol(study, replays=0, questionnaires=[], words={"question": "Which is warmer?"})
+    change_protocol(study, replays=0, questionnaires=[], question="Which is warmer?")
     study.questionnaire_path("msi").unlink()
     write_short_stimuli(study.folder, seconds=0.2)
     clips = clips_for(study, "L001")

@@ -25,14 +25,15 @@ def edit(path, old, new):
 def test_a_new_study_spells_out_the_papers_protocol(study):
     protocol = Study.open(study.folder).load_protocol()
     assert protocol == Protocol()
-    assert (protocol.design, protocol.pairs_per_listener, protocol.replays) == ("random", 30, 1)
+    (block,) = protocol.blocks
+    assert (protocol.design, block.pairs_per_listener, protocol.replays) == ("random", 30, 1)
     text = study.protocol_path.read_text(encoding="utf-8")
     assert all(f"\n{key} = " in text for key in Words.model_fields)
 
 
 def test_nothing_a_listener_reads_gives_a_stimulus_away(study):
     questionnaires = [study.load_questionnaire(name) for name in study.questionnaire_names()]
-    text = Words().model_dump_json() + "".join(each.model_dump_json() for each in questionnaires)
+    text = Protocol().model_dump_json() + "".join(each.model_dump_json() for each in questionnaires)
     assert not re.search(r"cell(o|ist)|\bbow|\b[ST]\d", text, re.IGNORECASE)
 
 
@@ -64,7 +65,7 @@ def test_saving_changes_one_line_and_keeps_hand_edits(study):
 
 
 def test_words_in_any_script_come_back_as_typed(study):
-    words = {"question": 'どちら？ <b>"أيهما"</b> \\ {', "consent": '\nÉté\n\n"""fin"'}
+    words = {"agree": 'どちら？ <b>"أيهما"</b> \\ {', "consent": '\nÉté\n\n"""fin"'}
     change_protocol(study, words=words)
     assert study.load_protocol().words == Words(**words)
 
@@ -103,7 +104,7 @@ def test_an_emptied_protocol_is_not_taken_for_the_defaults(study):
 
 
 def test_a_newer_protocol_is_refused_untouched(study):
-    edit(study.protocol_path, "format = 1", "format = 2")
+    edit(study.protocol_path, "format = 2", "format = 3")
     before = study.protocol_path.read_bytes()
     for action in (study.load_protocol, lambda: save_toml(study.protocol_path, Protocol())):
         with pytest.raises(UserError, match="newer version"):

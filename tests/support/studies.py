@@ -5,6 +5,7 @@ import shutil
 
 from acousmatic.files.toml import save_toml
 from acousmatic.store.running import start_listener
+from acousmatic.study.block import Block
 from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
@@ -28,11 +29,15 @@ def copy_of(study, name):
 
 
 def change_protocol(study, **settings):
-    save_toml(study.protocol_path, Protocol(**{**study.load_protocol().model_dump(), **settings}))
+    """A block's settings, such as `repeats`, go to the first block."""
+    protocol = {**study.load_protocol().model_dump(), **settings}
+    own = {key: protocol.pop(key) for key in settings if key in Block.model_fields}
+    first, *others = map(dict, protocol["blocks"])
+    save_toml(study.protocol_path, Protocol(**protocol | {"blocks": [first | own, *others]}))
 
 
 def ask_instead(study, question):
-    change_protocol(study, words=study.load_protocol().words.model_dump() | {"question": question})
+    change_protocol(study, question=question)
 
 
 def hear(session):

@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QInputDialog, QListWidget
 
+from acousmatic.study.block import PAPERS_BLOCK
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.words import Words
 from acousmatic.ui import preferences
@@ -68,7 +69,7 @@ def test_every_setting_can_be_changed(editor, study):
         questionnaires=("saa",),
     )
     unchanged = {key for key, value in after if value == getattr(before, key)}
-    assert unchanged == {"format", "words"}
+    assert unchanged == {"format", "words", "block_order", "questionnaires_before"}
     assert "each listener hears 5 of them" in visible_text(editor)
 
 
@@ -89,13 +90,12 @@ def test_every_word_can_be_changed_in_any_language(editor, study):
 
 
 def test_typing_is_saved_with_no_further_step(qtbot, editor, workspace):
-    turn_to(editor, "Trials")
     box = find(editor, "Question")
     box.selectAll()
     with qtbot.waitSignal(workspace.protocol_changed, timeout=PATIENCE):
         qtbot.keyClicks(box, "Which is warmer?")
-    assert workspace.study.load_protocol().words.question == "Which is warmer?"
-    assert f"Originally: {Words().question}" in visible_text(editor)
+    assert workspace.study.load_protocol().blocks[0].question == "Which is warmer?"
+    assert f"Originally: {PAPERS_BLOCK.question}" in visible_text(editor)
 
 
 def test_merely_looking_changes_no_file(editor, study):
@@ -120,10 +120,10 @@ def test_hand_edits_and_comments_made_while_the_editor_is_open_survive(editor, s
 def test_an_invalid_text_is_named_and_holds_no_other_change_back(editor, study):
     turn_to(editor, "Trials")
     find(editor, "Progress").setPlainText("Paire {numéro}")
-    find(editor, "Question").setPlainText("Lequel ?")
+    find(editor, "After listening").setPlainText("Lequel ?")
     editor.shutdown()
     words = study.load_protocol().words
-    assert (words.question, words.trial_progress) == ("Lequel ?", Words().trial_progress)
+    assert (words.choose, words.trial_progress) == ("Lequel ?", Words().trial_progress)
     assert "Not saved: {numéro} stands for nothing" in visible_text(editor)
     assert find(editor, "Progress").text() == "Paire {numéro}"
     turn_to(editor, "Thanks")

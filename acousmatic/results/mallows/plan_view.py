@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from acousmatic.results.mallows import planning
 from acousmatic.results.mallows.groups import guessing_error
 from acousmatic.results.mallows.planning import Forecast, Pace
 from acousmatic.results.views.panels import Axis, Plot, Reference, Series
 from acousmatic.results.views.parts import Column, Figure, Mark, Note, Part, ResultTable
+from acousmatic.study import length
 from acousmatic.wording import counted
 from analysis.arrays import Floats
 
@@ -16,11 +16,6 @@ _MARKS = [Mark("Simulated", "these figures come from simulated listeners.")]
 def plan_parts(forecast: Forecast, pace: Pace | None, places: float) -> list[Part]:
     """`places` is how far off the researcher can accept a sound to be."""
     return [_answer(forecast, places), _figure(forecast, places), _table(forecast, pace, places)]
-
-
-def session_length(pace: Pace, pairs: int) -> str:
-    least, most = map(round, pace.minutes(pairs))
-    return f"about {least} minutes" if least == most else f"{least} to {most} minutes"
 
 
 def _answer(forecast: Forecast, places: float) -> Note:
@@ -87,16 +82,16 @@ def _table(forecast: Forecast, pace: Pace | None, places: float) -> ResultTable:
     scenario = forecast.scenario
     more = f"more than {scenario.listener_counts()[-1]}"
     rows = [
-        (str(pairs), str(needed or more), session_length(pace, pairs) if pace else None)
+        (str(pairs), str(needed or more), pace.length(pairs).duration if pace else None)
         for pairs, needed in zip(
             scenario.pair_counts(), forecast.listeners_needed(places), strict=True
         )
     ]
     caption = (
         "A session runs from no replays to one for every pair. It has this study's sounds, gaps "
-        f"and questions, and allows {planning.ANSWER_SECONDS} s for an answer, "
-        f"{planning.QUESTION_SECONDS} s for a question, {planning.BREAK_SECONDS} s for a break and "
-        f"{planning.READING_SECONDS // 60} minutes for reading."
+        f"and questions, and allows {length.ANSWER_SECONDS} s for an answer, "
+        f"{length.QUESTION_SECONDS} s for a question, {length.BREAK_SECONDS} s for a break and "
+        f"{length.READING_SECONDS // 60} minutes for reading."
     )
     columns = [Column("Pairs each"), Column("Listeners needed"), Column("Listening session")]
     return ResultTable("Listeners against pairs", caption, columns, rows, marks=_MARKS)

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acousmatic.audio.clip import clip_info
 from acousmatic.errors import UserError
 from acousmatic.progress import Progress
 from acousmatic.results.model import Analysis
-from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.folder import Study
+from acousmatic.study.length import SessionLength, Workload, session_length
 from acousmatic.study.protocol import Protocol
 from analysis import Fit, Settings, Simulation, fit, simulate
 from analysis.arrays import Floats
@@ -22,12 +21,6 @@ MOST_SOUNDS = MAX_ITEMS
 REPLICATES = 8
 # A mean over replicates needs far fewer draws from each fit than a result does.
 _SHORT_FIT = Settings(min_ess=50, max_iterations=2000)
-
-# Guesses at a listener's pace, which the planner states beside its estimate.
-ANSWER_SECONDS = 3
-QUESTION_SECONDS = 10
-READING_SECONDS = 180
-BREAK_SECONDS = 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,34 +116,18 @@ class Pace(NamedTuple):
     """What, besides the number of pairs, decides the length of a listening session."""
 
     protocol: Protocol
-    sound_seconds: float  # the mean of the test sounds
-    training_seconds: float  # of all training sounds together
-    questions: int
+    workload: Workload
 
     @classmethod
     def of(cls, study: Study) -> "Pace":
-        protocol, stimuli = study.load_protocol(), load_stimuli(study.folder)
-        test, training = (
-            [clip_info(stimulus.clip).seconds for stimulus in kind]
-            for kind in (stimuli.test, stimuli.training)
-        )
-        forms = map(study.load_questionnaire, protocol.questionnaires)
-        questions = sum(len(form.questions) for form in forms)
-        return cls(protocol, float(np.mean(test)), sum(training), questions)
+        return cls(study.load_protocol(), Workload.of(study))
 
-    def minutes(self, pairs: int) -> tuple[float, float]:
-        """If no pair is replayed, and if every pair is replayed once (where that is allowed)."""
-        protocol = self.protocol
-        hearing = pairs * (2 * self.sound_seconds + protocol.gap_seconds)
-        breaks = (pairs - 1) // protocol.break_every if protocol.break_every else 0
-        rest = (
-            READING_SECONDS
-            + self.training_seconds * protocol.training
-            + pairs * ANSWER_SECONDS
-            + breaks * BREAK_SECONDS
-            + self.questions * QUESTION_SECONDS
-        )
-        return (rest + hearing) / 60, (rest + hearing * (2 if protocol.replays else 1)) / 60
+    def length(self, pairs: int) -> SessionLength:
+        """With that many pairs in each block."""
+        change = {"pairs_per_listener": pairs}
+        blocks = tuple(block.model_copy(update=change) for block in self.protocol.blocks)
+        protocol = self.protocol.model_copy(update={"blocks": blocks})
+        return session_length(protocol, None, self.workload)
 
 
 # How much of a simulation's truth a fit recovers: the measures of the paper's section 6.

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.results.mallows.plan_view import plan_parts, session_length
+from acousmatic.results.mallows.plan_view import plan_parts
 from acousmatic.results.mallows.planning import (
     MOST_SOUNDS,
     REPLICATES,
@@ -20,6 +20,7 @@ from acousmatic.results.mallows.planning import (
 from acousmatic.results.model import Analysis
 from acousmatic.results.views.parts import Note
 from acousmatic.stimuli.stimulus_set import load_stimuli
+from acousmatic.study.block import conditions_in, materials_of
 from acousmatic.study.folder import Study
 from acousmatic.ui.analysis.work import at_low_priority
 from acousmatic.ui.fields import number_field
@@ -107,13 +108,13 @@ class PlannerDialog(QDialog):
 
     def _fill(self, study: Study, scenario: Scenario) -> None:
         try:
-            self._pace, sounds = Pace.of(study), len(load_stimuli(study.folder).test)
+            self._pace, materials = Pace.of(study), materials_of(load_stimuli(study.folder).test)
         except UserError as error:
             self._length.setText(f"The length of a session is not known. {error}")
         else:
-            scenario = replace(
-                scenario, sounds=sounds, pairs=self._pace.protocol.trial_count(sounds)
-            )
+            block = self._pace.protocol.blocks[0]
+            sounds = len(conditions_in(block.compared(materials)))
+            scenario = replace(scenario, sounds=sounds, pairs=block.pair_count(materials))
         for name, value in {**vars(scenario), "places": 1, "replicates": REPLICATES}.items():
             self._fields[name].setValue(value)
         self._show_length()
@@ -124,7 +125,7 @@ class PlannerDialog(QDialog):
     def _show_length(self) -> None:
         if self._pace:
             pairs = Scenario(sounds=self._whole("sounds"), pairs=self._whole("pairs")).pairs_heard
-            length = session_length(self._pace, pairs)
+            length = self._pace.length(pairs).duration
             self._length.setText(f"A listening session of {counted(pairs, 'pair')} takes {length}.")
 
     def _start(self) -> None:

@@ -78,7 +78,7 @@ class Health(QWidget):
         study, protocol, problem = self._workspace.study, None, ""
         try:
             protocol = study.load_protocol()
-            for name in protocol.questionnaires:
+            for name in protocol.all_questionnaires:
                 study.load_questionnaire(name)
         except UserError as error:
             problem = f"No new listener can start until this is mended. {error}"

@@ -73,6 +73,7 @@ class EditedFile(QObject):
         if self.error:
             raise UserError(self.error)
         document = tomlkit.parse(read_text(self.path))
+        self.content.upgrade(document)
         change(document)
         parse_toml(document.as_string(), self._model, self.path.name)
         write_atomically(self.path, document.as_string())

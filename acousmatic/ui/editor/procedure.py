@@ -1,6 +1,5 @@
 """The page for the protocol's settings, and for the screen that the listener gets."""
 
-import math
 from typing import Any, Literal
 
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -9,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem
 
 from acousmatic.errors import UserError
 from acousmatic.stimuli.stimulus_set import load_stimuli
+from acousmatic.study.block import MOST_PAIRS, PAPERS_BLOCK, Block, materials_of
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from acousmatic.ui import preferences
@@ -26,7 +26,10 @@ class ProcedurePage(FormPage):
         self._study = study
 
         self.section("Pairs")
-        self._count("pairs_per_listener", "Pairs per listener")
+        self.text(("blocks", 0, "question"), "Question", PAPERS_BLOCK.question)
+        advice = str(Block.model_fields["pairs_per_listener"].description)
+        pairs = ("blocks", 0, "pairs_per_listener")
+        self.whole_number(pairs, "Pairs per listener", advice, 1, MOST_PAIRS)
         self._coverage = label()
         self.add_row("", self._coverage)
         designs = {"random": "Random", "balanced": "Balanced"}
@@ -76,10 +79,11 @@ class ProcedurePage(FormPage):
 
     def _describe_coverage(self) -> str:
         try:
-            count = len(load_stimuli(self._study.folder).test)
+            sounds = load_stimuli(self._study.folder).test
         except UserError:
             return "The study has no sounds yet. They are made or chosen in the Stimuli tab."
-        heard, possible = self.file.content.trial_count(count), math.comb(count, 2)
+        block, materials, count = self.file.content.blocks[0], materials_of(sounds), len(sounds)
+        heard, possible = block.pair_count(materials), block.possible_pairs(materials)
         share = "all" if heard == possible else f"{heard} of them"
         return f"The {count} sounds make {possible} pairs, and each listener hears {share}."
 

@@ -106,7 +106,7 @@ class TrialPage(_SoundPage):
         )
         self.hint = words.trial_keys
         self._status = scale.label()
-        self.add_title(words.question, 1.45)
+        self.add_title(session.protocol.blocks[0].question, 1.45)
         cards = [
             SoundCard(scale, name, words.playing, partial(controller.choose, position), digit)
             for digit, name, position in zip(

@@ -54,7 +54,7 @@ class ListenerWindow(QWidget):
         self._held_keys = _HeldKeyFilter(self)
         self._level_db: float | None = None
         self.setWindowTitle(session.words.rehearsal if session.is_rehearsal else "Acousmatic")
-        self.setLayoutDirection(reading_direction(session.words.question))
+        self.setLayoutDirection(reading_direction(session.protocol.blocks[0].question))
         self.setScreen(screen)
         self.setGeometry(screen.geometry())
 

@@ -15,7 +15,10 @@ from acousmatic.store.inclusion import SoundSet, sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import Listener, Status, Tally, read_listeners, read_tallies
 from acousmatic.store.versions import Version, read_versions
+from acousmatic.study.block import conditions_in, materials_of
+from acousmatic.study.feasibility import check_design
 from acousmatic.study.folder import Study
+from acousmatic.wording import counted, listed
 
 # Fixed, so that a listener's remark does not come and go as others join the study.
 _REMARK_BELOW_CHANCE = 0.001
@@ -87,14 +90,24 @@ def read_overview(study: Study, progress: Progress) -> Overview:
 def describe_next_session(study: Study) -> str:
     try:
         protocol, booth = study.load_protocol(), load_booth(study.folder)
-        count = len(load_stimuli(study.folder).test)
+        materials = materials_of(load_stimuli(study.folder).test)
+        check_design(protocol, materials)
     except UserError as error:
         return str(error)
+    pairs = sum(block.pair_count(materials) + block.extra_trials for block in protocol.blocks)
+    conditions = len(conditions_in(materials))
+    sounds = f"{conditions} sounds"
+    if len(materials) > 1:
+        sounds = f"{conditions} conditions in {len(materials):,} materials"
     device = f"“{booth.device.name}”" if booth.device else "the default device"
+    first, *others = protocol.blocks
+    asked = f"The question: “{' '.join(first.question.split())}”"
+    if others:
+        attributes = listed([block.attribute for block in protocol.blocks])
+        asked = f"The blocks, in {protocol.block_order} order: {attributes}"
     return (
-        f"{protocol.trial_count(count)} pairs from {count} sounds. "
-        f"{RIG_NAMES[booth.rig]} on {device} at {booth.level_db:g} dB.\n"
-        f"The question: “{' '.join(protocol.words.question.split())}”"
+        f"{counted(pairs, 'pair')} from {sounds}. "
+        f"{RIG_NAMES[booth.rig]} on {device} at {booth.level_db:g} dB.\n{asked}"
     )
 
 
