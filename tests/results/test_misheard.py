@@ -52,7 +52,10 @@ def give_early_sound(study, path, format):
     sounds = (OwnFile(name="S1", file=f"own/{path.name}", format=format), *recipe.files.test[1:])
     recipe = recipe.model_copy(update={"files": OwnFiles(test=sounds)})
     gains = [round(gain, 2), *(each.clip.gain_db for each in load_stimuli(study.folder).test[1:])]
-    test = [ManifestEntry(**dict(s), gain_db=g) for s, g in zip(sounds, gains, strict=True)]
+    test = [
+        ManifestEntry(name=s.name, file=s.file, format=s.format, gain_db=g)
+        for s, g in zip(sounds, gains, strict=True)
+    ]
     stamps = input_stamps(study.folder, recipe)
     save_toml(recipe_path(study.folder), recipe)
     manifest = Manifest(format=1, test=test, training=(), recipe=recipe, input_stamps=stamps)
