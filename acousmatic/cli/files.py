@@ -65,8 +65,10 @@ def render(
         raise UserError("--sofa is for headphones.")
     if out.suffix.lower() != ".wav":
         raise UserError(f"--out takes a name that ends in .wav, not {out.name}.")
-    booth = Booth(rig=chosen, sofa=sofa, speakers=read_layout(layout).speakers if layout else ())
+    own = read_layout(layout) if layout else None
+    booth = Booth(rig=chosen, sofa=sofa, speakers=own.speakers if own else ())
     warnings = [*require_usable(clip), *rig_warnings(booth, [clip.format])]
+    warnings += own.notes if own else ()
     export_unmatched(clip, booth, rate, out)
     for warning in warnings:
         print(f"Note: {warning}", file=sys.stderr)
