@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.fitting import fit
 from analysis.posterior import Fit
 from analysis.progress import Progress
+from analysis.scaling.scale import Scaling, scale
 from analysis.selection import Selection, select
 from analysis.settings import Priors, Settings
 from analysis.simulation import Simulation, simulate
@@ -21,11 +22,13 @@ __all__ = [
     "InputError",
     "Priors",
     "Progress",
+    "Scaling",
     "Selection",
     "Settings",
     "Simulation",
     "bradley_terry",
     "fit",
+    "scale",
     "select",
     "simulate",
 ]

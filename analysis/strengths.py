@@ -1,4 +1,4 @@
-"""The Bradley-Terry model (section 5): one scale for all listeners, as a cross-check."""
+"""The Bradley-Terry model (section 5): one scale for all listeners, in log strengths."""
 
 from dataclasses import dataclass
 
@@ -7,13 +7,18 @@ import numpy as np
 from analysis.arrays import Array, Floats
 from analysis.comparisons import Comparisons, require_comparisons
 from analysis.errors import InputError
+from analysis.scaling.counts import PairCounts, connected_sets
+from analysis.scaling.intervals import estimates_of
+from analysis.scaling.likelihood import PairModel
+from analysis.scaling.scale import DEFAULT_SEED
 
 
 @dataclass(frozen=True, eq=False)
 class BradleyTerry:
     """Maximum-likelihood log strengths, centred on 0, in the order of `items`.
 
-    The standard errors treat all answers as independent, so they are too small if listeners differ.
+    The standard errors come from resampling listeners. For one listener, or for counts, they
+    treat all answers as independent.
     """
 
     items: tuple[str, ...]
@@ -29,37 +34,20 @@ class BradleyTerry:
 def bradley_terry(data: Comparisons) -> BradleyTerry:
     """Pools all listeners and leaves out ties. Raises `InputError` where no estimate exists."""
     require_comparisons(data)
-    wins = data.wins()
-    _require_connection(wins, data.items)
-    n, met = len(wins), wins + wins.T
-
-    def log_likelihood(strength: Floats) -> float:
-        return float(-(wins * np.logaddexp(0, -np.subtract.outer(strength, strength))).sum())
-
-    strength = np.zeros(n)
-    for _ in range(200):  # Newton's method; the likelihood is concave
-        chance = (1 + np.tanh(np.subtract.outer(strength, strength) / 2)) / 2
-        spread = met * chance * chance.T
-        # Adding 1 / n fills the one flat direction, a shift of every strength, and is then undone.
-        covariance = np.linalg.inv(np.diag(spread.sum(axis=1)) - spread + 1 / n) - 1 / n
-        step = covariance @ (wins - met * chance).sum(axis=1)
-        while log_likelihood(strength + step) < log_likelihood(strength):
-            step /= 2
-        strength += step
-        if np.abs(step).max() < 1e-10:
-            break
-    return BradleyTerry(data.items, strength - strength.mean(), np.sqrt(np.diag(covariance)))
+    _require_connection(data.wins(), data.items)
+    model = PairModel(PairCounts.of(data._rows(~data.tie)), "logit")
+    found = estimates_of(model, data.has_listeners, np.random.default_rng(DEFAULT_SEED))
+    if found is None:
+        raise InputError("The answers are too one-sided for Bradley-Terry to have an estimate.")
+    return BradleyTerry(data.items, found.values, found.standard_errors(np.eye(model.size)))
 
 
 def _require_connection(wins: Array, items: tuple[str, ...]) -> None:
-    from scipy.sparse.csgraph import connected_components  # slow to import
-
     if not wins.any():
         raise InputError("There are no answers, apart from any ties, so there is nothing to fit.")
-    count, part = connected_components(wins, connection="strong")
-    if count == 1:
+    if len(sets := connected_sets(wins)) == 1:
         return
-    parts = sorted((part == k for k in range(count)), key=np.count_nonzero)
+    parts = (np.isin(range(len(items)), own) for own in sorted(sets, key=len))
     cut_off = next(p for p in parts if not (wins[p][:, ~p].any() and wins[~p][:, p].any()))
     names = " or ".join(items[k] for k in np.flatnonzero(cut_off))
     sides = [names, "any other item"]

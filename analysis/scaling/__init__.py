@@ -1,0 +1,1 @@
+"""Classical scaling: one scale for all listeners, by maximum likelihood."""
