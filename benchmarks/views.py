@@ -22,6 +22,7 @@ from PySide6.QtWidgets import QApplication
 
 from acousmatic.results.dataset import Covariate, Dataset
 from acousmatic.results.mallows import MallowsAnalysis
+from acousmatic.results.views.arrangement import views_of
 from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
 from acousmatic.ui.theme import apply_theme
@@ -88,7 +89,7 @@ def main() -> None:
         results, views = simulated(*size), ResultViews(MallowsAnalysis)
         views.resize(1888, 960)
         views.show()
-        first, *others = MallowsAnalysis.views
+        first, *others = views_of(MallowsAnalysis, results.dataset)
         actions = {first.title: partial(views.show_results, results)}
         actions |= {view.title: partial(views.show_view, view.key) for view in others}
         actions["Resizing"] = partial(views.resize, 1248, 600)

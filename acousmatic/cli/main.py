@@ -20,6 +20,7 @@ from acousmatic.cli import (
     merge,
     new,
     report,
+    scale,
     simulate,
 )
 from acousmatic.cli.options import with_settings, with_source
@@ -83,6 +84,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "open": open_app,
     "new": new.new,
     "describe": with_source(analyse.describe),
+    "scale": with_source(scale.scale_answers),
     "fit": with_source(with_settings(analyse.fit_model, DEFAULT_MODEL)),
     "select": with_source(with_settings(analyse.select_groups, MallowsAnalysis, but=["groups"])),
     "report": with_source(with_settings(report.report, DEFAULT_MODEL)),

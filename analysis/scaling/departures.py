@@ -115,7 +115,11 @@ class _Residuals:
 
         observed = max(0.0, float(with_signs(np.ones((1, counts.listeners)))[0]))
         as_large = sum(
-            int((with_signs(rng.choice([-1.0, 1], (size, counts.listeners))) > observed - 1e-8).sum())
+            int(
+                (
+                    with_signs(rng.choice([-1.0, 1], (size, counts.listeners))) > observed - 1e-8
+                ).sum()
+            )
             for size in batches(_FLIPS, max(counts.listeners, len(counts.left)))
         )
         return observed, (1 + as_large) / (1 + _FLIPS)

@@ -122,7 +122,9 @@ def mean_interval(values: Floats, listener: Array | None) -> ConfidenceInterval:
 
 def resamples(items: int) -> int:
     """Fewer beyond 40 items, where each refit is slow."""
-    return int(np.clip(round(_MOST_RESAMPLES * (40 / items) ** 2), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
+    return int(
+        np.clip(round(_MOST_RESAMPLES * (40 / items) ** 2), _FEWEST_RESAMPLES, _MOST_RESAMPLES)
+    )
 
 
 def degrees_of_freedom(answers: Array) -> float:

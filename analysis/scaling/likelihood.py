@@ -62,7 +62,8 @@ class PairModel:
         steps, active = np.zeros_like(found), np.arange(len(found))
         for _ in range(_MOST_STEPS):
             score, information = self._derivatives(found[active], samples[:, active])
-            steps[active] = step = np.linalg.solve(information, score[..., None])[..., 0]
+            steps[active] = np.linalg.solve(information, score[..., None])[..., 0]
+            step = steps[active]
             length = np.abs(self.differences(step)).max(axis=1)
             if self.has_ties:
                 length += np.abs(step[:, -1])

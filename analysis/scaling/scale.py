@@ -1,12 +1,11 @@
 """Everything that classical scaling says of some answers, and why anything is missing."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from analysis.answers import natural_key
 from analysis.arrays import Array, Floats
 from analysis.comparisons import Comparisons, require_comparisons
 from analysis.errors import InputError, SettingName
@@ -98,7 +97,7 @@ def scale(data: Comparisons, *, seed: int = DEFAULT_SEED) -> Scaling:
     if not len(data):
         raise InputError("There are no answers, so there is nothing to scale.")
     whole = _Scaler(data, int(seed))
-    names = sorted(set(data.material), key=natural_key)
+    names = data.materials
     if len(names) > 1:
         whole.found["materials"] = {
             name: _Scaler(data._rows(data.material == name), whole.seed).result() for name in names
@@ -109,12 +108,9 @@ def scale(data: Comparisons, *, seed: int = DEFAULT_SEED) -> Scaling:
 
 class _Scaler:
     def __init__(self, data: Comparisons, seed: int) -> None:
-        heard, places = np.unique([data.winner, data.loser], return_inverse=True)
-        winner, loser = places.reshape(2, -1)
-        items = tuple(data.items[k] for k in heard)
-        self.data = data = replace(data, items=items, winner=winner, loser=loser)
+        self.data = data = data.only(np.ones(len(data), bool))
         self.decided, self.seed = data._rows(~data.tie), seed
-        self.listeners = len(np.unique(data.listener)) if data.has_listeners else None
+        self.listeners = len(data.listeners) if data.has_listeners else None
         self.by_listener = (self.listeners or 0) > 1
         self.found: dict[str, Any] = {}
         self.missing: dict[str, str] = {}
@@ -268,7 +264,7 @@ class _Scaler:
         alike = consistency.share_alike_between_listeners(own)
         no_overlap = "No two listeners decided the same pair."
         self._keep("alike_share", alike, no_overlap)
-        once = len(set(data.material)) == 1 and len(own.left) == len(data)
+        once = len(data.materials) == 1 and len(own.left) == len(data)
         if not once or len(data) != self.listeners * n * (n - 1) // 2:
             reason = "Kendall's ζ and u need every listener to decide every pair exactly once."
             self._lack(reason, "consistency", "agreement")

@@ -163,7 +163,7 @@ def test_it_is_fitted_printed_saved_and_loaded_by_the_command(study, tmp_path):
 def test_it_is_reported(study, tmp_path, ui):
     assert run(report, study.folder, "--seed", 1, "--out", tmp_path / "r.html").exit_code == 0
     page = (tmp_path / "r.html").read_text("utf-8")
-    for phrase in ("S3 leads the tally. The Shares section", "(Bayes 1763)", "An essay", "by SAA"):
+    for phrase in ("S3 leads the tally. The Shares view", "(Bayes 1763)", "An essay", "by SAA"):
         assert phrase in page
     assert "Leaders" in page and "Share of S1" in page and "Mallows" not in page
 
@@ -202,7 +202,7 @@ def test_it_is_set_up_run_and_shown_in_the_tab(study, open_workspace, qtbot):
     assert views.results.fit.settings == TallySettings(3, "lost", 500, 1, TallyPriors(2.0))
     find(views, "Places (k)").setValue(2)
     assert cards()["Leaders"].rows == [["S2"], ["S4"]]
-    assert list(views.pages) == ["data", "shares", "questionnaires", "diagnostics"]
+    assert " ".join(views.pages) == "overview scale shares questionnaires data checks diagnostics"
     for key in views.pages:
         views.show_view(key)
         assert cards() and not unnamed_controls(tab)

@@ -6,13 +6,14 @@ import numpy as np
 
 from acousmatic.results.dataset import Covariate, Dataset
 from acousmatic.results.mallows import MallowsAnalysis
+from acousmatic.results.views.arrangement import views_of
 from acousmatic.results.views.parts import Note
 from acousmatic.results.views.results import Results
 from analysis import fit, select, simulate
 from analysis.answers import Answer
 from analysis.comparisons import comparisons_of
 
-VIEWS = {view.title: view for view in MallowsAnalysis.views}
+VIEWS = {view.title: view for view in views_of(MallowsAnalysis) if view.key != "materials"}
 LONG_NAMES = [
     f"{source} {path}, take {take} (close microphone, unprocessed)"
     for take, source in enumerate(["Bowed cello", "Glass", "Gravel", "Bassflöte", "Piano"], 1)

@@ -38,9 +38,7 @@ CASES = {
     ),
     "100 items": lambda: quick_results(simulated_dataset(items=100, listeners=4)),
     "two items": lambda: quick_results(simulated_dataset(items=2, pairs=1), mistakes="logistic"),
-    "no mistakes, no Bradley-Terry": lambda: quick_results(
-        dataset_of(UNBEATEN), 1, mistakes="none"
-    ),
+    "no mistakes, no scale": lambda: quick_results(dataset_of(UNBEATEN), 1, mistakes="none"),
     "a listener with only ties": lambda: quick_results(dataset_of(ONLY_TIES), 2, groups=2),
     "empty groups": lambda: quick_results(simulated_dataset(alpha=30, theta=0), groups=9),
 }

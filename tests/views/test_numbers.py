@@ -104,11 +104,7 @@ def test_classes_of_a_covariate(values, sizes):
 
 def test_groups_are_counted_from_one_and_have_their_own_orders(two_groups):
     table = part(two_groups, "Groups", "Consensus orders")
-    assert [column.heading for column in table.columns[1:]] == [
-        "Group 1",
-        "Group 2",
-        "Bradley-Terry",
-    ]
+    assert [column.heading for column in table.columns[1:]] == ["Group 1", "Group 2"]
     assert (table.rows[0][:3], table.rows[-1][:3]) == ([1, "S1", "S6"], [6, "S6", "S1"])
     alpha = part(two_groups, "Groups", "The groups").rows[1][2]
     assert alpha.value == approx(two_groups.fit.draws["alpha"][..., 1].mean())

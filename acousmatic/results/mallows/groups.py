@@ -1,17 +1,16 @@
-"""The groups: their parameters and orders, how far to trust them, and Bradley-Terry alongside."""
+"""The groups: their parameters and orders, and how far to trust them."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from acousmatic.results.views.panels import Axis, Heat, Intervals, Names, Plot, Reference, Series
+from acousmatic.results.views.panels import Axis, Heat, Names, Plot, Reference, Series
 from acousmatic.results.views.parts import Cell, Column, Figure, Interval, Note, Part, ResultTable
 from acousmatic.results.views.results import View, stimulus_names
 from acousmatic.wording import joined, listed
-from analysis import BradleyTerry, Fit, InputError, bradley_terry
+from analysis import Fit
 from analysis.arrays import Array
-from analysis.diagnostics import Z_95
 from analysis.mallows.settings import MISTAKE_PARAMETERS
 from analysis.summaries import cp_order, rank_probabilities
 
@@ -30,18 +29,10 @@ _PULLED = 0.08  # between a group's eta and its part of the listeners
 
 def _parts(fit: Fit) -> Iterator[Part]:
     orders = {group_name(group): fit.cp_order(group) for group in range(fit.settings.groups)}
-    cross_check: Part
-    try:
-        strengths = bradley_terry(fit.data)
-    except InputError as error:
-        cross_check = Note(str(error), "info")
-    else:
-        cross_check = _strengths(strengths)
-        orders["Bradley-Terry"] = strengths.order
     yield Note(findings(fit))
     yield from (Note(caution, "warning") for caution in cautions(fit))
     yield _parameters(fit)
-    yield from _orders(orders, fit.settings.groups)
+    yield from _orders(orders)
     yield Figure(
         "Rank probabilities",
         "The probability that a stimulus has each rank in the group's consensus, with 1 the best. "
@@ -49,7 +40,6 @@ def _parts(fit: Fit) -> Iterator[Part]:
         rank_heats(fit, {group_name(g): fit.ranks(g) for g in range(fit.settings.groups)}),
     )
     yield from _mistakes(fit)
-    yield cross_check
 
 
 GROUPS = View("groups", "Groups", lambda analysis, *_: _parts(analysis.fit))
@@ -132,8 +122,7 @@ def _parameters(fit: Fit) -> ResultTable:
     )
 
 
-def _orders(orders: dict[str, tuple[str, ...]], groups: int) -> Iterator[ResultTable]:
-    """Any order after those of the groups is Bradley-Terry's."""
+def _orders(orders: dict[str, tuple[str, ...]]) -> Iterator[ResultTable]:
     caption = (
         "Each group's consensus, best first, by cumulative probability (CP): a rank goes to the "
         "remaining stimulus most likely to have that rank or a better one."
@@ -141,10 +130,9 @@ def _orders(orders: dict[str, tuple[str, ...]], groups: int) -> Iterator[ResultT
     for start in range(0, len(orders), _ORDERS_ACROSS):
         names = list(orders)[start : start + _ORDERS_ACROSS]
         ranked = zip(*(orders[name] for name in names), strict=True)
-        pooled = start + len(names) > groups
         yield ResultTable(
             "Consensus orders, continued" if start else "Consensus orders",
-            f"{caption} Bradley-Terry is one order for all listeners." if pooled else caption,
+            caption,
             [Column("Rank", 0), *map(Column, names)],
             [[rank, *items] for rank, items in enumerate(ranked, 1)],
             stimulus_columns=range(1, len(names) + 1),
@@ -185,23 +173,6 @@ def _mistake_curve(fit: Fit) -> Figure:
         "The chance of a mistake, by how far apart the two stimuli are in the listener's own "
         "ranking. A falling curve means that close pairs were harder to judge.",
         [Plot("", x, y, [series], [Reference("Guessing", 0.5)])],
-    )
-
-
-def _strengths(strengths: BradleyTerry) -> Figure:
-    order = [strengths.items.index(item) for item in strengths.order]
-    centre, reach = strengths.log_strength[order], Z_95 * strengths.standard_error[order]
-    rows, average = stimulus_names(strengths.order), Reference("Average stimulus", 0, upright=True)
-    return Figure(
-        "Bradley-Terry strengths",
-        "A cross-check that treats all listeners as one: the further right, the more often chosen. "
-        "Bars are 95% confidence intervals, and are too short where listeners differ. Groups that "
-        "disagree cancel out here.",
-        [
-            Intervals(
-                "", rows, Axis("Log strength"), centre, centre - reach, centre + reach, [average]
-            )
-        ],
     )
 
 

@@ -1,20 +1,25 @@
 """The answers before any model: coverage, wins, cycles, habits, and who is left out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.views.panels import Axis, Box, Boxes, Heat, Names, Reference
+from acousmatic.results.views.panels import Axis, Box, Boxes, Heat, Reference
 from acousmatic.results.views.parts import Cell, Column, Figure, Note, Part, ResultTable
 from acousmatic.results.views.response_bias import ResponseBias, response_bias
-from acousmatic.results.views.results import STIMULUS, Results, View, ViewOptions
+from acousmatic.results.views.results import (
+    STIMULUS,
+    Question,
+    Results,
+    View,
+    ViewOptions,
+    pair_axes,
+    short_names,
+)
 from acousmatic.wording import counted, joined, listed
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
-
-_LONGEST_SHORT_NAME = 8
-_MOST_NAMED_COLUMNS = 40
 
 
 def _parts(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
@@ -45,7 +50,7 @@ def _parts(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
         )
 
 
-DATA = View("data", "Data", _parts, needs_fit=False)
+DATA = View("data", "Data", _parts, needs_fit=False, question=Question.TRUST)
 
 
 def _summary(dataset: Dataset, with_cycles: int) -> str:
@@ -71,23 +76,6 @@ def _summary(dataset: Dataset, with_cycles: int) -> str:
     return " ".join(sentences)
 
 
-def _short_names(items: Sequence[str]) -> tuple[str, ...]:
-    """The names themselves, or numbers to stand for them where they would not fit."""
-    if len(items) <= _MOST_NAMED_COLUMNS and max(map(len, items)) <= _LONGEST_SHORT_NAME:
-        return tuple(items)
-    return tuple(str(number) for number in range(1, len(items) + 1))
-
-
-def _pair_axes(data: Comparisons, row_title: str, column_title: str) -> tuple[Names, Names]:
-    keys = _short_names(data.items)
-    numbered = keys != data.items
-    labels = [f"{item} [{key}]" for item, key in zip(data.items, keys, strict=True)]
-    return (
-        Names(row_title, labels if numbered else keys, data.items),
-        Names(column_title, keys, data.items, counting=numbered),
-    )
-
-
 def _coverage(data: Comparisons) -> Figure:
     count = len(data.items)
     heard: Array = np.bincount(data.winner * count + data.loser, minlength=count**2).reshape(
@@ -102,7 +90,7 @@ def _coverage(data: Comparisons) -> Figure:
         f"How often each pair was heard: from {pairs.min():,} to {pairs.max():,} times. Of "
         f"{counted(len(pairs), 'pair')}, {np.count_nonzero(pairs == 0) or 'none'} went unheard. "
         "An even colour means that no pair was neglected.",
-        [Heat("", *_pair_axes(data, STIMULUS, "Paired with"), values, scale)],
+        [Heat("", *pair_axes(data.items, STIMULUS, "Paired with"), values, scale)],
     )
 
 
@@ -114,7 +102,7 @@ def _wins(data: Comparisons) -> Figure:
         for row in zip(wins.tolist(), met.tolist(), strict=True)
     ]
     shares, scale = wins / np.where(met > 0, met, np.nan), Axis("Share of answers", (0, 1))
-    axes = _pair_axes(data, "Chosen", "Chosen over")
+    axes = pair_axes(data.items, "Chosen", "Chosen over")
     return Figure(
         "Who beat whom",
         "The share of answers in which the row's stimulus was chosen over the column's. A golden "
@@ -171,7 +159,7 @@ def _pooled_bias(found: ResponseBias) -> str:
 def _listeners(
     data: Comparisons, cycles: dict[str, tuple[str, ...]], found: ResponseBias
 ) -> ResultTable:
-    keys = _short_names(data.items)
+    keys = short_names(data.items)
     key_of, count = dict(zip(data.items, keys, strict=True)), len(data.listeners)
     numbers: dict[Column, Array] = {
         Column("Answers", 0): np.bincount(data.listener, minlength=count)

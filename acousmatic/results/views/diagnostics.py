@@ -7,7 +7,7 @@ import numpy as np
 from acousmatic.results.model import Analysis
 from acousmatic.results.views.panels import Axis, Plot, Reference, Series
 from acousmatic.results.views.parts import Column, Figure, Note, Part, ResultTable
-from acousmatic.results.views.results import Control, Results, View, ViewOptions
+from acousmatic.results.views.results import Control, Question, Results, View, ViewOptions
 from analysis.arrays import Array
 from analysis.convergence import RHAT_LIMIT, Convergence, Quantity
 from analysis.diagnostics import autocorrelation
@@ -46,7 +46,8 @@ def diagnostics_view(names: Mapping[str, str], of_items: str, in_a_command: str)
         yield _overview(fit.convergence, title, of_items)
         yield _table(fit.convergence, title)
 
-    return View("diagnostics", "Diagnostics", parts, [Control("quantity", "Quantity", offered)])
+    controls = [Control("quantity", "Quantity", offered)]
+    return View("diagnostics", "Diagnostics", parts, controls, question=Question.TRUST)
 
 
 def _traces(fit: Posterior, chosen: Quantity | None, title: _Title) -> Iterator[Figure]:

@@ -15,6 +15,7 @@ from acousmatic.results.views.parts import Column, Figure, Note, Part, ResultTab
 from acousmatic.results.views.results import (
     PLACES,
     Control,
+    Question,
     Results,
     View,
     ViewOptions,
@@ -90,7 +91,7 @@ _CONTROLS = (
     _stimuli("top"),
     _stimuli("bottom"),
 )
-QUESTIONNAIRES = View("questionnaires", "Questionnaires", _parts, _CONTROLS)
+QUESTIONNAIRES = View("questionnaires", "Questionnaires", _parts, _CONTROLS, question=Question.WHY)
 
 
 def _events(fit: Posterior, stimuli: tuple[str, ...], k: int, bottom: bool) -> list[_Event]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cached_property
 from typing import Any, Literal
 
@@ -11,9 +12,22 @@ from acousmatic.results.model import Analysis
 from acousmatic.results.views.panels import Axis, Names
 from acousmatic.results.views.parts import Mark, Note, Part
 from analysis.convergence import Quantity
+from analysis.scaling.scale import Scaling, scale
 from analysis.summaries import Posterior
 
 STIMULUS = "Stimulus"
+_LONGEST_SHORT_NAME = 8
+_MOST_NAMED_COLUMNS = 40
+
+
+class Question(Enum):
+    """The headings under which views stand, in order."""
+
+    OVERVIEW = ""
+    HOW_MUCH = "Which were chosen?"
+    WHO = "Do listeners differ?"
+    WHY = "What explains it?"
+    TRUST = "Can it be trusted?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +39,11 @@ class Results:
     @property
     def fit(self) -> Posterior | None:
         return self.analysis.fit if self.analysis else None
+
+    @cached_property
+    def scaling(self) -> Scaling:
+        """Of the data as they are now. Too slow for the interface's thread."""
+        return scale(self.dataset.comparisons)
 
     @cached_property
     def stale(self) -> bool:
@@ -88,6 +107,8 @@ class View:
     parts: Callable[[Any, Results, ViewOptions], Iterable[Part]]
     controls: Sequence[Control] = ()  # hidden while any has nothing to offer
     needs_fit: bool = True
+    question: Question = Question.WHO
+    applies: Callable[[Dataset], bool] = lambda _: True  # otherwise it is not listed
 
     def build(self, results: Results, choices: ViewOptions | None = None) -> list[Part]:
         """Every figure and table leaves with the results' marks, so no export can lack them."""
@@ -116,3 +137,20 @@ def probability(title: str = "Probability") -> Axis:
 
 def stimulus_names(items: Sequence[str], title: str = STIMULUS) -> Names:
     return Names(title, items, items)
+
+
+def short_names(items: Sequence[str]) -> tuple[str, ...]:
+    """The names themselves, or numbers to stand for them where they would not fit."""
+    if len(items) <= _MOST_NAMED_COLUMNS and max(map(len, items)) <= _LONGEST_SHORT_NAME:
+        return tuple(items)
+    return tuple(str(number) for number in range(1, len(items) + 1))
+
+
+def pair_axes(items: Sequence[str], row_title: str, column_title: str) -> tuple[Names, Names]:
+    keys = short_names(items)
+    numbered = keys != tuple(items)
+    labels = [f"{item} [{key}]" for item, key in zip(items, keys, strict=True)]
+    return (
+        Names(row_title, labels if numbered else keys, items),
+        Names(column_title, keys, items, counting=numbered),
+    )

@@ -8,8 +8,9 @@ from datetime import datetime
 from acousmatic import __version__
 from acousmatic.results.methods import commands, methods
 from acousmatic.results.model import Analysis
+from acousmatic.results.views.arrangement import views_of
 from acousmatic.results.views.parts import Figure, Mark, Note, Part, ResultTable
-from acousmatic.results.views.results import Results, ViewOptions
+from acousmatic.results.views.results import Question, Results, ViewOptions
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class CommandLine:
 class Section:
     heading: str
     parts: list[Part | CommandLine]
+    question: str = ""  # a heading above this section, and those that follow it
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,10 @@ def compose(results: Results, choices: ViewOptions, out: str) -> Report:
     analysis = results.analysis
     assert analysis and not results.stale
     choices = replace(choices, covariate=None, quantity=None)
-    sections = list(_opening(results, analysis, choices, out))
+    sections, question = [], Question.OVERVIEW
     appendix: list[Part | CommandLine] = []
     figures, tables = itertools.count(1), itertools.count(1)
-    for view in analysis.views:
+    for view in views_of(type(analysis), results.dataset):
         parts: list[Part | CommandLine] = []
         for part in view.build(results, choices):
             if isinstance(part, ResultTable) and part.appendix:
@@ -52,7 +54,10 @@ def compose(results: Results, choices: ViewOptions, out: str) -> Report:
                 parts.append(replace(part, title=f"Figure {next(figures)}. {part.title}"))
             else:
                 parts.append(part)
-        sections.append(Section(view.title, parts))
+        opens = view.question.value if view.question != question else ""
+        sections.append(Section(view.title, parts, opens))
+        question = view.question
+    sections[1:1] = _methods(results, analysis, choices, out)
     today = datetime.now().astimezone()
     return Report(
         results.dataset.title,
@@ -62,13 +67,9 @@ def compose(results: Results, choices: ViewOptions, out: str) -> Report:
     )
 
 
-def _opening(
+def _methods(
     results: Results, analysis: Analysis, choices: ViewOptions, out: str
 ) -> Iterator[Section]:
-    found = f"{analysis.findings()} The {analysis.main_view.title} section shows how sure this is."
-    warnings = [Note(text, "warning") for text in analysis.cautions()]
-    verdict = Note(analysis.fit.verdict, "good" if analysis.fit.converged else "warning")
-    yield Section("Summary", [Note(found), *warnings, verdict])
     yield Section("Methods", [*map(Note, methods(results.dataset, analysis, results.version))])
     advice = f"Type each command on one line, with Acousmatic {results.version}."
     lines = map(CommandLine, commands(results.dataset, analysis, choices, out))

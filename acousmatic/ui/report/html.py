@@ -15,6 +15,8 @@ _STYLE = f"""
 body {{ font: 15px/1.5 system-ui, sans-serif; color: {LIGHT.text}; background: {LIGHT.surface};
   max-width: {PRINT_WIDTH + 100}px; margin: 2em auto; padding: 0 1em; overflow-wrap: break-word; }}
 h1 {{ margin-bottom: 0; }}
+.question {{ margin-top: 2em; font-size: 1.7em; color: {LIGHT.accent}; break-after: avoid; }}
+.question + h2 {{ margin-top: .6em; }}
 h2 {{ margin-top: 2em; border-bottom: 1px solid {LIGHT.border}; break-after: avoid; }}
 nav a {{ margin-right: 1em; color: {LIGHT.accent}; display: inline-block; }}
 figure {{ margin: 2em 0; }}
@@ -50,6 +52,8 @@ def html_bytes(document: Report, progress: Progress) -> bytes:
     ]
     for k, section in sections:
         progress(k / len(sections), f"Writing the report: {section.heading}")
+        if section.question:
+            lines.append(f'<h1 class="question">{escape(section.question)}</h1>')
         lines += [
             f'<h2 id="section-{k}">{escape(section.heading)}</h2>',
             *map(_part, section.parts),

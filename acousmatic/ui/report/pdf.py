@@ -15,11 +15,12 @@ from acousmatic.ui.report.document import CommandLine, Report, Section
 from acousmatic.ui.theme import LIGHT, blend
 
 _TITLE, _HEADING, _PROSE = Face(26, bold=True), Face(18, bold=True), Face(13)
+_QUESTION = Face(22, bold=True)
 _CODE = Face(12, fixed_pitch=True)
 _TONES = {"info": LIGHT.accent, "good": LIGHT.good, "warning": LIGHT.warning}
 _MARGIN = 76
 _GAP = 18
-_HEADING_HEIGHT = 46
+_HEADING_HEIGHT, _QUESTION_HEIGHT = 46, 44
 _LONGEST_UNBROKEN_TABLE = 420
 _MOST_ROWS = 500
 _MOST_SHRINKING = 0.88  # rather than turn the page, or part a figure's panels
@@ -94,16 +95,21 @@ class Pages:
 class _Typesetter:
     def __init__(self, pages: Pages) -> None:
         self._pages = pages
-        self._heading = ""  # waits for the next part, so as never to end a page
+        self._question = self._heading = ""  # wait for the next part, so as never to end a page
+
+    @property
+    def _waiting(self) -> float:
+        return _QUESTION_HEIGHT * bool(self._question) + _HEADING_HEIGHT * bool(self._heading)
 
     def start(self, section: Section) -> None:
         """A section that opens with notes and then a figure starts where the figure fits too."""
-        self._heading, pages, height = section.heading, self._pages, float(_HEADING_HEIGHT)
+        self._question, self._heading = section.question, section.heading
+        pages, height = self._pages, self._waiting
         for part in section.parts:
             if isinstance(part, Note):
                 height += len(_PROSE.wrap(part.text, pages.width)) * leading(_PROSE) + 2 * _GAP
                 continue
-            if isinstance(part, Figure) and height > _HEADING_HEIGHT:
+            if isinstance(part, Figure) and height > self._waiting:
                 with printed(part) as drawing:
                     pages.need(height + _MOST_SHRINKING * drawing.height() + self._below(part))
             return
@@ -132,7 +138,11 @@ class _Typesetter:
 
     def _begin(self, height: float) -> None:
         pages = self._pages
-        pages.need(height + _HEADING_HEIGHT * bool(self._heading))
+        pages.need(height + self._waiting)
+        if self._question:
+            pages.y += _QUESTION_HEIGHT - leading(_QUESTION)
+            pages.write([self._question], _QUESTION, LIGHT.accent)
+            self._question = ""
         if self._heading:
             pages.y += 8
             pages.write([self._heading], _HEADING)
@@ -171,7 +181,7 @@ class _Typesetter:
     def _figure(self, figure: Figure, continued: bool = False) -> None:
         pages = self._pages
         below = self._below(figure)
-        taken = below + _HEADING_HEIGHT * bool(self._heading)
+        taken = below + self._waiting
         with printed(figure) as drawing:
             scale = min(1.0, (pages.bottom - pages.y - taken - 1) / drawing.height())
             if scale < _MOST_SHRINKING:

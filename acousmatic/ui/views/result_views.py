@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from acousmatic.results.model import Model
+from acousmatic.results.views.arrangement import views_of
 from acousmatic.results.views.results import Results, View, ViewOptions
 from acousmatic.ui.dialogs import choose, open_file
 from acousmatic.ui.jobs import Job, run_with_progress
@@ -14,6 +15,7 @@ from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
 from acousmatic.ui.views.cards import ViewContext
 from acousmatic.ui.views.controls import Controls
 from acousmatic.ui.views.page import ViewPage
+from acousmatic.ui.views.view_list import ViewList
 from acousmatic.ui.widgets import Notice, Tone, column, label, row
 
 
@@ -33,9 +35,7 @@ class ResultViews(QWidget):
         self._context.leave_out_requested.connect(self.leave_out_requested)
         self._context.take_back_requested.connect(self.take_back_requested)
 
-        self._list = QListWidget()
-        self._list.setAccessibleName("Views")
-        self._list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._list = ViewList()
         self._hint = label("Click a stimulus in a figure or a table to hear it.", "muted")
         self._marks = Notice()
         self._controls: Controls | None = None
@@ -46,25 +46,25 @@ class ResultViews(QWidget):
         side = column((self._list, 1), self._hint)
         self.setLayout(row(side, (self._main, 1), spacing=10, margins=0))
         self._hint.hide()
-        self._list_views(model)
+        self._list_views(views_of(model))
         self._list.currentRowChanged.connect(self._switch)
 
     @property
     def view(self) -> View:
-        return self._model.views[self._list.currentRow()]
+        return self._list.view
 
     def show_results(self, results: Results) -> None:
         self.results, marks = results, results.marks
-        model = type(results.analysis) if results.analysis else self._usual
-        if model is not self._model:
-            self._list_views(model)
+        self._model = type(results.analysis) if results.analysis else self._usual
+        if (views := views_of(self._model, results.dataset)) != self._list.views:
+            self._list_views(views)
         tone: Tone = "warning" if len(marks) > results.dataset.simulated else "info"
         self._marks.say("  ".join(map(str, marks)), tone)
-        self._rebuild(model.views)
+        self._rebuild(views)
         self._switch()
 
     def show_view(self, key: str) -> None:
-        self._list.setCurrentRow(list(self.pages).index(key))
+        self._list.choose(key)
 
     def show_main_view(self) -> None:
         self.show_view(self._model.main_view.key)
@@ -86,23 +86,15 @@ class ResultViews(QWidget):
         if written and choose(self, "Report", f"The report is saved as {path}", ["Open it"]):
             open_file(self, path)
 
-    def _list_views(self, model: Model) -> None:
-        self._model = model
+    def _list_views(self, views: list[View]) -> None:
         for page in self.pages.values():
             page.stop()
             page.deleteLater()
-        self.pages = {
-            view.key: ViewPage(f"{view.title} view", self._context) for view in model.views
-        }
+        self.pages = {view.key: ViewPage(f"{view.title} view", self._context) for view in views}
         for page in self.pages.values():
             self._stack.addWidget(page)
-        titles = [view.title for view in model.views]
-        with QSignalBlocker(self._list):
-            self._list.clear()
-            self._list.addItems(titles)
-            self._list.setCurrentRow(0)
-        for side in (self._list, self._hint):
-            side.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, titles)) + 36)
+        self._list.show_views(views)
+        self._hint.setFixedWidth(self._list.width())
 
     def _rebuild(self, views: Iterable[View]) -> None:
         assert self.results
@@ -135,5 +127,5 @@ class ResultViews(QWidget):
         }
         self.choices = choices
         self._rebuild(
-            view for view in self._model.views if any(c.field in changed for c in view.controls)
+            view for view in self._list.views if any(c.field in changed for c in view.controls)
         )

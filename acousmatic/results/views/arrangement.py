@@ -1,0 +1,16 @@
+"""Which views there are, and in what order. The tab and the report both follow this."""
+
+from acousmatic.results.dataset import Dataset
+from acousmatic.results.model import Model
+from acousmatic.results.views.overview import OVERVIEW
+from acousmatic.results.views.results import Question, View
+from acousmatic.results.views.scale import CHECKS, MATERIALS, SCALE
+
+_OF_EVERY_MODEL = (OVERVIEW, SCALE, MATERIALS, CHECKS)
+
+
+def views_of(model: Model, dataset: Dataset | None = None) -> list[View]:
+    """By question. Within one, those that need no fit come first, and then the order given."""
+    views = [*model.views, *_OF_EVERY_MODEL]
+    shown = [view for view in views if dataset is None or view.applies(dataset)]
+    return sorted(shown, key=lambda view: (list(Question).index(view.question), view.needs_fit))
