@@ -14,6 +14,9 @@ from analysis.selection import Selection, select
 from analysis.settings import Priors, Settings
 from analysis.simulation import Simulation, simulate
 from analysis.strengths import BradleyTerry, bradley_terry
+from analysis.thurstone.fitting import fit_thurstone
+from analysis.thurstone.posterior import ThurstoneFit
+from analysis.thurstone.settings import ThurstonePriors, ThurstoneSettings
 
 __all__ = [
     "BradleyTerry",
@@ -26,8 +29,12 @@ __all__ = [
     "Selection",
     "Settings",
     "Simulation",
+    "ThurstoneFit",
+    "ThurstonePriors",
+    "ThurstoneSettings",
     "bradley_terry",
     "fit",
+    "fit_thurstone",
     "scale",
     "select",
     "simulate",

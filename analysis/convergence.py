@@ -18,10 +18,13 @@ class Quantity:
     parameter: str
     group: int | None = None
     item: str | None = None
+    term: str | None = None  # a feature, covariate, threshold or dimension
 
     def label(self, parameter: str | None = None) -> str:
         """For people, who count groups from 1. `parameter` is another name for it."""
         owners = [] if self.item is None else [self.item]
+        if self.term is not None:
+            owners = [" on ".join([self.term, *owners])]
         if self.group is not None:
             owners.append(f"group {self.group + 1}")
         name = parameter or self.parameter
@@ -62,6 +65,16 @@ class Convergence:
     @property
     def converged(self) -> bool:
         return all(each.passes(self.wanted_ess) for each in self.diagnostics)
+
+    @property
+    def shortfall(self) -> float:
+        """About how many times as long the run must be: both gaps shrink in proportion."""
+        return max(self.wanted_ess / self.min_ess, (self.max_rhat - 1) / (RHAT_LIMIT - 1))
+
+    @property
+    def lengthening(self) -> float:
+        """By what factor to lengthen it before looking again."""
+        return min(max(1.1 * self.shortfall, 1.15), 4 if self.shortfall > 20 else 2)
 
 
 def rounded_down(value: float, decimals: int) -> str:

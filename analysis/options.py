@@ -4,11 +4,14 @@ Settings are a frozen dataclass. Each field is an `Option(...).field()`, or anot
 """
 
 import numbers
+import secrets
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, TypeVar
 
 from analysis.errors import InputError, SettingName
+
+_Settings = TypeVar("_Settings")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,39 @@ SEED = Option(
     "The same seed gives the same result.",
     unset="Random",
 )
+MIN_ESS = Option(
+    400,
+    "The effective sample size that every quantity must reach.",
+    (1, 100_000),
+    "Effective draws",
+    "More gives steadier figures, and takes longer.",
+)
+CHAINS = Option(4, "The number of chains.", (2, 32))
+MAX_ITERATIONS = Option(
+    None,
+    "Where a fit that has not converged stops. Scaled to the data if not given.",
+    (40, 10**12),
+    "Most iterations",
+    "Raise it if a fit stops unconverged.",
+    unset="Automatic",
+)
+
+
+def resolved(kind: type[_Settings], settings: object, options: Mapping[str, Any]) -> _Settings:
+    """The settings with the options applied and a seed drawn if there was none."""
+    if not (settings is None or isinstance(settings, kind)):
+        raise InputError(f"settings must be a {kind.__name__}, not {settings!r}. Name each option.")
+    start: Any = settings or kind()
+    known = [each.name for each in fields(start)]
+    if unknown := set(options).difference(known):
+        raise InputError(
+            f"There is no setting {min(unknown)!r}. The settings are {', '.join(known)}."
+        )
+    seed = options.get("seed", start.seed)
+    chosen: _Settings = replace(
+        start, **{**options, "seed": secrets.randbelow(10**9) if seed is None else seed}
+    )
+    return chosen
 
 
 def options_of(settings_type: Any) -> dict[str, Option]:

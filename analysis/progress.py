@@ -17,6 +17,7 @@ Progress: TypeAlias = Callable[[float | None, str], None]
 Result = TypeVar("Result")
 POLL_SECONDS = 0.1
 GRACE_SECONDS = 0.3
+LOADING = "Loading the sampler (the first time, it is compiled, which takes a little while)"
 
 
 class Abandoned(Exception):

@@ -1,7 +1,5 @@
 """From comparisons and settings to a fit."""
 
-import secrets
-from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +12,7 @@ from analysis.mallows.partition import partition
 from analysis.mallows.posterior import Fit, Run, traces_of
 from analysis.mallows.relabelling import stephens, with_later_listeners
 from analysis.mallows.settings import MAX_ITEMS, MAX_LISTENERS, MISTAKE_PARAMETERS, Settings
+from analysis.options import resolved
 from analysis.progress import CancelToken, Progress, run_cancellable
 
 if TYPE_CHECKING:
@@ -34,22 +33,9 @@ def fit(
     The result is returned even if it has not converged: check `converged` and read `verdict`.
     """
     require_comparisons(data)
-    chosen = resolve(settings, options)
+    chosen = resolved(Settings, settings, options)
     check_fittable(data, chosen)
     return run_cancellable(lambda token: sample(data, chosen, token), progress)
-
-
-def resolve(settings: Settings | None, options: dict[str, Any]) -> Settings:
-    """The settings with the options applied and a seed drawn if there was none."""
-    if not isinstance(settings, Settings | None):
-        raise InputError(f"settings must be a Settings, not {settings!r}. Name each option.")
-    known = [field.name for field in fields(Settings)]
-    if unknown := set(options).difference(known):
-        raise InputError(
-            f"There is no setting {min(unknown)!r}. The settings are {', '.join(known)}."
-        )
-    chosen = replace(settings or Settings(), **options)
-    return replace(chosen, seed=secrets.randbelow(10**9)) if chosen.seed is None else chosen
 
 
 def check_fittable(data: Comparisons, settings: Settings) -> None:

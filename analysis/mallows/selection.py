@@ -11,10 +11,10 @@ import numpy as np
 from analysis.arrays import Array, Floats
 from analysis.comparisons import Comparisons, require_comparisons
 from analysis.errors import InputError
-from analysis.mallows.fitting import check_fittable, resolve, sample
+from analysis.mallows.fitting import check_fittable, sample
 from analysis.mallows.posterior import Fit
 from analysis.mallows.settings import MAX_GROUPS, Settings
-from analysis.options import Option
+from analysis.options import Option, resolved
 from analysis.progress import CancelToken, Progress, run_cancellable
 
 MOST_GROUPS = Option(
@@ -92,7 +92,7 @@ def select(
     if "groups" in options:
         raise InputError("select compares numbers of groups: give max_groups, not groups.")
     MOST_GROUPS.check("max_groups", max_groups)
-    chosen = replace(resolve(settings, options), groups=1)
+    chosen = replace(resolved(Settings, settings, options), groups=1)
     most = max(1, min(int(max_groups), len(data.listeners)))
     check_fittable(data, replace(chosen, groups=most))
     return run_cancellable(lambda token: _compare(data, chosen, most, token), progress)

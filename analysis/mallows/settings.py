@@ -1,10 +1,10 @@
 """The model to fit and how to sample it, with the limits on both."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.options import SEED, Option, validate
+from analysis.options import CHAINS, MAX_ITERATIONS, MIN_ESS, SEED, Option, validate
 
 DISTANCES = ("footrule", "spearman", "kendall", "cayley", "hamming", "ulam")
 MISTAKE_PARAMETERS = {"bernoulli": ("theta",), "logistic": ("beta0", "beta1"), "none": ()}
@@ -17,7 +17,7 @@ MISTAKES = {
 MAX_ITEMS = 100
 MAX_LISTENERS = 20_000
 MAX_GROUPS = 50
-MAX_ITERATIONS = 10**12
+_LONGEST = MAX_ITERATIONS.limits[1]
 
 _PRIORS = {  # the family, the meaning, and the mistakes that have this parameter
     "alpha": ("Gamma", "Agreement", None),
@@ -81,30 +81,16 @@ class Settings:
     ).field()
     priors: Priors = field(default_factory=Priors)
     seed: int | None = SEED.field()
-    min_ess: int = Option(
-        400,
-        "The effective sample size that every quantity must reach.",
-        (1, 100_000),
-        "Effective draws",
-        "More gives steadier figures, and takes longer.",
-    ).field()
-    chains: int = Option(4, "The number of chains.", (2, 32)).field()
+    min_ess: int = MIN_ESS.field()
+    chains: int = CHAINS.field()
     sampler: str = Option(
         "default",
         "Ours, which runs until it converges, or that of the paper's section 4.",
         {"default": "Ours", "paper": "The paper's"},
     ).field()
-    max_iterations: int | None = Option(
-        None,
-        "The default sampler's cap. Scaled to the data if not given.",
-        (40, MAX_ITERATIONS),
-        "Most iterations",
-        "Raise it if a fit stops unconverged.",
-        unset="Automatic",
-        needs=("sampler", "default"),
-    ).field()
-    iterations: int = _paper(1_000_000, "iterations after the burn-in", (20, MAX_ITERATIONS))
-    burn_in: int = _paper(200_000, "iterations to discard", (0, MAX_ITERATIONS))
+    max_iterations: int | None = replace(MAX_ITERATIONS, needs=("sampler", "default")).field()
+    iterations: int = _paper(1_000_000, "iterations after the burn-in", (20, _LONGEST))
+    burn_in: int = _paper(200_000, "iterations to discard", (0, _LONGEST))
     leap: int = _paper(3, "the widest swap, L*", (1, MAX_ITEMS))
     alpha_step: float = _paper(0.25, "the spread of the log-normal step for alpha", (1e-6, 10))
 

@@ -21,12 +21,11 @@ from analysis.mallows.sampler.state import (
     Trace,
 )
 from analysis.mallows.settings import Settings
-from analysis.progress import CancelToken
+from analysis.progress import LOADING, CancelToken
 
 RELABELLING_LISTENERS = 256  # so many tell the groups apart as well as all would
 MIN_ROOM = 4096  # draws, over all chains
 RANKING_BYTES = 2**27  # past this, individual rankings are kept for only some of the draws
-LOADING = "Loading the sampler (the first time, it is compiled, which takes a little while)"
 
 
 class Chain:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.comparisons import Comparisons
-from analysis.convergence import RHAT_LIMIT, Convergence
+from analysis.convergence import Convergence
 from analysis.mallows.sampler.chains import Chain, Chains
 from analysis.mallows.sampler.consensus import ALONE, SAME_RANKS
 from analysis.mallows.sampler.iteration import Schedule
@@ -89,10 +89,8 @@ def run_default(
         found = check_convergence(chains.draws_since(discarded))
         if found.converged or goal == cap:
             return RunLength(WARM_UP + discarded, goal - discarded, found)
-        # Both shortfalls shrink about in proportion to the length of the run.
-        needed = max(settings.min_ess / found.min_ess, (found.max_rhat - 1) / (RHAT_LIMIT - 1))
-        goal = min(cap, int(goal * np.clip(1.1 * needed, 1.15, 4 if needed > 20 else 2)))
-        done = max(done, min(0.95, 1 / needed))
+        goal = min(cap, int(goal * found.lengthening))
+        done = max(done, min(0.95, 1 / found.shortfall))
         sentence = f"Sampling: {found.min_ess:,.0f} effective draws, R-hat {found.max_rhat:.3f}"
 
 
