@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from acousmatic.cli.models import FeaturesFile, with_feature_table
 from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
 from acousmatic.results.arrays import write_draws
@@ -36,11 +37,13 @@ def fit_model(
     save: Annotated[
         bool, typer.Option("--save", help="Keep the fit in the study, where the app will show it.")
     ] = False,
+    features: FeaturesFile = None,
     *,
     dataset: Dataset,
     request: Request,
 ) -> None:
-    """Find each group's consensus ranking, and how often listeners make mistakes."""
+    """Find each group's consensus ranking, or with --model a scale for each listener."""
+    dataset = with_feature_table(dataset, features, request.model)
     if draws_out is not None:
         _check_destination(draws_out)
     if save and dataset.origin != "study":

@@ -23,9 +23,10 @@ from acousmatic.cli import (
     scale,
     simulate,
 )
-from acousmatic.cli.options import with_settings, with_source
+from acousmatic.cli.models import with_settings
+from acousmatic.cli.options import with_source
 from acousmatic.results.mallows import MallowsAnalysis
-from acousmatic.results.registry import DEFAULT_MODEL
+from acousmatic.results.registry import MODELS
 
 app = typer.Typer(
     add_completion=False,
@@ -85,9 +86,9 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "new": new.new,
     "describe": with_source(analyse.describe),
     "scale": with_source(scale.scale_answers),
-    "fit": with_source(with_settings(analyse.fit_model, DEFAULT_MODEL)),
+    "fit": with_source(with_settings(analyse.fit_model, *MODELS.values())),
     "select": with_source(with_settings(analyse.select_groups, MallowsAnalysis, but=["groups"])),
-    "report": with_source(with_settings(report.report, DEFAULT_MODEL)),
+    "report": with_source(with_settings(report.report, *MODELS.values())),
     "simulate": simulate.simulate_answers,
     "merge": merge.merge,
     "backup": backup.backup,

@@ -11,10 +11,10 @@ from typing import Annotated, Any
 import typer
 
 from acousmatic.cli.progress import interruptible_progress
-from acousmatic.errors import InputError, UserError
+from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.model import Model, Option, Request, options_of, settings_from
+from acousmatic.results.model import Option
 from acousmatic.tables.options import ROLES, ReadOptions
 from acousmatic.wording import quoted
 
@@ -71,10 +71,10 @@ def with_table_options(command: Command) -> Command:
         return reading
 
     parameters = [
-        _parameter(name, kind, False if kind is bool else None, text, metavar)
+        option_parameter(name, kind, False if kind is bool else None, text, metavar)
         for name, (kind, metavar, text) in _TABLE_OPTIONS.items()
     ]
-    return _supplying(command, "reading", read, parameters)
+    return supplying(command, "reading", read, parameters)
 
 
 def with_source(command: Command, *, one_attribute: bool = True) -> Command:
@@ -119,25 +119,7 @@ def with_source(command: Command, *, one_attribute: bool = True) -> Command:
         return dataset.without(dict(_code_and_reason(text, codes) for text in leave_out or ()))
 
     parameters = list(inspect.signature(read).parameters.values())
-    return with_table_options(_supplying(command, "dataset", read, parameters))
-
-
-def with_settings(command: Command, model: Model, *, but: Sequence[str] = ()) -> Command:
-    """Give a command the model's options in place of `request: Request`."""
-
-    def build(**given: Any) -> Request:
-        given |= {name: str(value) for name, value in given.items() if isinstance(value, StrEnum)}
-        try:
-            return Request(model, settings_from(model.settings_type, given))
-        except InputError as error:
-            raise UserError(error.worded(_flag)) from error
-
-    parameters = [
-        _parameter(name, value_type(name, option), option.default, option.help)
-        for name, option in options_of(model.settings_type).items()
-        if name not in but
-    ]
-    return _supplying(command, "request", build, parameters)
+    return with_table_options(supplying(command, "dataset", read, parameters))
 
 
 def value_type(name: str, option: Option) -> Any:
@@ -148,20 +130,20 @@ def value_type(name: str, option: Option) -> Any:
     )
 
 
-def _flag(name: str) -> str:
+def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _parameter(
+def option_parameter(
     name: str, kind: Any, default: object, text: str, metavar: str | None = None
 ) -> inspect.Parameter:
-    annotation = Annotated[kind, typer.Option(_flag(name), metavar=metavar, help=text)]
+    annotation = Annotated[kind, typer.Option(flag_of(name), metavar=metavar, help=text)]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
     )
 
 
-def _supplying(
+def supplying(
     command: Command, name: str, make: Callable[..., object], parameters: list[inspect.Parameter]
 ) -> Command:
     """The command with its parameter `name` replaced by the `parameters` that `make` takes."""

@@ -8,10 +8,11 @@ from typing import Annotated
 
 import typer
 
+from acousmatic.cli.models import FeaturesFile, refuse, with_feature_table
 from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.mallows import MOST_GROUPS
+from acousmatic.results.mallows import MOST_GROUPS, MallowsAnalysis
 from acousmatic.results.model import Request
 from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.wording import listed, quoted
@@ -52,6 +53,7 @@ def report(
     listener: Annotated[
         str | None, typer.Option(metavar="CODE", help="The listener to show in detail.")
     ] = None,
+    features: FeaturesFile = None,
     request: Request,
 ) -> None:
     """Fit the model and write a report, as PDF or as one HTML file."""
@@ -62,6 +64,10 @@ def report(
             f"The report cannot be drawn, because a library is missing: {error}."
         ) from error
 
+    if (choose_groups or max_groups) and not request.model.size_limit:
+        flag = "--choose-groups" if choose_groups else "--max-groups"
+        refuse(flag, request.model, [MallowsAnalysis])
+    dataset = with_feature_table(dataset, features, request.model)
     data = dataset.comparisons
     _require_among("--top", top or (), data.items)
     _require_among("--bottom", bottom or (), data.items)

@@ -49,6 +49,17 @@ class Covariate:
         )
 
 
+@dataclass(frozen=True)
+class Features:
+    """What is known of the sounds themselves: by feature, a value for every item."""
+
+    values: dict[str, dict[str, float | str]] = field(default_factory=dict)
+    source: str = ""
+    """Completes "from ..." in the methods text."""
+    arguments: tuple[str, ...] = ()
+    """The flags with which the command line gets the same features."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Dataset:
     name: str
@@ -57,6 +68,7 @@ class Dataset:
     arguments: tuple[str, ...]
     """SOURCE and the options with which the command line reads the same data."""
     covariates: dict[str, Covariate] = field(default_factory=dict)
+    features: Features = field(default_factory=Features)
     left_out: dict[str, str] = field(default_factory=dict)
     """The reason, by listener code."""
     unfinished: tuple[str, ...] = ()

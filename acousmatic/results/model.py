@@ -54,6 +54,7 @@ class Analysis(ABC):
     settings_type: ClassVar[type]  # declared as `analysis.options` describes
     size_option: ClassVar[str]  # the setting that stands beside the Analyse button
     size_limit: ClassVar[Option | None] = None  # declares `largest_size`, if it can compare sizes
+    uses_features: ClassVar[bool] = False  # those of the Dataset
     views: ClassVar[Sequence["View"]]
     main_view: ClassVar["View"]  # shown when a fit arrives
 
@@ -72,6 +73,10 @@ class Analysis(ABC):
     ) -> Self:
         """`earlier` is a result for the same answers, which may save some work."""
 
+    def is_outdated_by(self, dataset: Dataset) -> bool:
+        """Whether something that went into the fit, besides the answers, has since changed."""
+        return False
+
     def stored(self) -> tuple[Summary, dict[str, Array]]:
         """Header keys and arrays to save, beyond the answers, settings, draws and convergence."""
         return {}, {}
@@ -89,7 +94,7 @@ class Analysis(ABC):
         """From a saved fit. Raises ValueError for damage, as `require_array` does."""
 
     def beside_draws(self) -> Summary:
-        """Single values that a reader of the draws needs."""
+        """Names and single values that a reader of the draws needs."""
         return {}
 
     @classmethod

@@ -48,6 +48,7 @@ def data_summary(dataset: Dataset) -> Summary:
 def fit_summary(dataset: Dataset, analysis: Analysis) -> Summary:
     fit = analysis.fit
     return data_summary(dataset) | {
+        "model": analysis.name,
         "converged": fit.converged,
         "max_rhat": fit.convergence.max_rhat,
         "min_ess": fit.convergence.min_ess,

@@ -112,7 +112,7 @@ def covariates_from(table: Table, options: ReadOptions) -> CovariateTable:
         elif any(name.casefold() == heading.casefold() for name in values):
             raise UserError(f"two columns are headed {quoted(heading)}.", at=table.header_place)
         else:
-            read = _values(
+            read = column_values(
                 table, column, options.decimal_mark, ours or options.mixed_as_text, notes
             )
             values[heading] = {c: v for c, v in zip(codes, read, strict=True) if v is not None}
@@ -165,7 +165,7 @@ def _refuse_second_rows(table: Table, codes: list[str]) -> None:
             )
 
 
-def _values(
+def column_values(
     table: Table, column: int, decimal: str | None, mixed_is_text: bool, notes: list[str]
 ) -> list[Value | None]:
     """Numbers if every value is one, and otherwise the text, as categories."""

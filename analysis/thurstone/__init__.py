@@ -1,1 +1,1 @@
-"""The hierarchical scale model, in which listeners differ by degree (docs/hierarchical-model.md)."""
+"""The hierarchical model, in which listeners differ by degree (docs/hierarchical-model.md)."""

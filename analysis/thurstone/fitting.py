@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.comparisons import Comparisons, require_comparisons
+from analysis.comparisons import Comparisons, require_comparisons, require_listeners
 from analysis.convergence import measure
 from analysis.errors import InputError
 from analysis.options import require_choice, resolved
@@ -67,6 +67,7 @@ def model_of(
 ) -> Model:
     """With no more dimensions than the items and the listeners have room for."""
     require_comparisons(data)
+    require_listeners(data, "The hierarchical model")
     require_choice("link", link, tuple(LINK_UNITS))
     items, listeners = len(data.items), len(data.listeners)
     if data.tie.all():

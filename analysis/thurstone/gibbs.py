@@ -73,7 +73,9 @@ class Population:
             precision = weighted @ features.mT + np.diag(self._sds[self._effects] ** -2)
             effects = self._normal(precision, weighted @ observed[..., None])
             self._amplitudes[:, self._effects] = effects[..., 0]
-            self._patterns[:, self._terms["feature_effects"]] = effects * self._model.features.values
+            self._patterns[:, self._terms["feature_effects"]] = (
+                effects * self._model.features.values
+            )
             observed -= (effects * features).sum(axis=1)
         drawn = self._independent(1 / error + 1 / own, observed / error)
         self._patterns[:, :1] = _centred(drawn[:, None] @ axes.mT, 2)

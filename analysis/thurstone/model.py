@@ -178,7 +178,9 @@ class Model:
 
     def patterns(self, point: Point) -> Floats:
         """At their full size, (chain, term, item)."""
-        patterns: Floats = point.patterns * self.amplitudes(point)[:, self.constants.amplitude_of, None]
+        patterns: Floats = (
+            point.patterns * self.amplitudes(point)[:, self.constants.amplitude_of, None]
+        )
         return patterns
 
     def values(self, point: Point) -> Floats:

@@ -81,13 +81,13 @@ class ThurstoneFit(Posterior):
         return traces_of(self.draws, self.labels)
 
     def estimate(self, name: str, *which: str) -> Estimate:
-        """Of one number in `draws`, picked by name: `estimate("covariate_effects", "age", "S1")`."""
+        """Of one number in `draws`, by name: `estimate("covariate_effects", "age", "S1")`."""
         require_choice("name", name, tuple(self.draws))
         if len(which) != len(axes := AXES[name]):
             raise InputError(f"After {name!r}, name {' and '.join(axes) or 'nothing'}.")
         labels = self.labels
         places = [index_of(a, tuple(labels[a]), each) for a, each in zip(axes, which, strict=True)]
-        return Estimate.of(self.draws[name][:, :, *places])
+        return Estimate.of(np.moveaxis(self.draws[name], (0, 1), (-2, -1))[tuple(places)])
 
     def ranks(self, group: int | None = None, *, listener: str | None = None) -> Array:
         """Of the mean values, which stand for the only group, or of a listener's own."""

@@ -127,7 +127,9 @@ def _standardised(columns: Mapping[str, _Column], count: int, kind: str, row: st
                 terms.append(Term(name, sd, level, reference, missing))
                 values.append((coded - np.nanmean(coded)) / sd)
     if len(terms) > MAX_TERMS:
-        raise InputError(f"The {kind}s make {len(terms)} columns; the most that fit is {MAX_TERMS}.")
+        raise InputError(
+            f"The {kind}s make {len(terms)} columns; the most that fit is {MAX_TERMS}."
+        )
     filled = _filled(np.reshape(values, (len(terms), count)), terms)
     if tangled := _entangled(filled, terms):
         notes.append(
@@ -144,7 +146,11 @@ def _coded(column: _Column, categories: bool) -> list[tuple[str | None, str | No
     levels = sorted(counts, key=natural_key)
     reference = max(levels, key=counts.__getitem__)
     return [
-        (level, reference, np.array([np.nan if v is None else str(v) == level for v in column], float))
+        (
+            level,
+            reference,
+            np.array([np.nan if v is None else str(v) == level for v in column], float),
+        )
         for level in levels
         if level != reference
     ]

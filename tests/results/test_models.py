@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QPushButton, QSpinBox
 from typer.testing import CliRunner
 
 from acousmatic.cli.analyse import fit_model
-from acousmatic.cli.options import with_settings, with_source
+from acousmatic.cli.models import with_settings
+from acousmatic.cli.options import with_source
 from acousmatic.cli.report import report
 from acousmatic.results.arrays import require_array
 from acousmatic.results.mallows import MallowsAnalysis

@@ -47,6 +47,8 @@ class Results:
 
     @cached_property
     def stale(self) -> bool:
+        if self.analysis and self.analysis.is_outdated_by(self.dataset):
+            return True
         return self.fit is not None and fingerprint(self.fit.data) != self.dataset.fingerprint
 
     @property

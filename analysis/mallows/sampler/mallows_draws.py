@@ -4,11 +4,11 @@ import numpy as np
 
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
-from analysis.mallows.sampler.chains import LOADING, Chain
+from analysis.mallows.sampler.chains import Chain
 from analysis.mallows.sampler.iteration import Schedule
 from analysis.mallows.sampler.packing import from_lanes, pack_answers, pack_model
 from analysis.mallows.settings import Settings
-from analysis.progress import CancelToken
+from analysis.progress import LOADING, CancelToken
 
 MOVES_PER_ITEM = 500
 STAGES = 10
