@@ -19,9 +19,26 @@ class DeviceName(TomlModel):
 
     name: str
     host_api: str
+    # Its place among devices of one name, which holds only while there are as many of them.
+    number: int | None = Field(default=None, ge=1)
+    out_of: int | None = Field(default=None, ge=2)
+
+    @model_validator(mode="after")
+    def _check_place(self) -> Self:
+        if (self.number is None) != (self.out_of is None):
+            raise ValueError("number and out_of go together")
+        return self
+
+    @property
+    def plain(self) -> "DeviceName":
+        return DeviceName(name=self.name, host_api=self.host_api)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}, {self.number} of {self.out_of}" if self.number else self.name
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.host_api})"
+        return f"{self.label} ({self.host_api})"
 
 
 class Booth(TomlModel):
@@ -31,7 +48,7 @@ class Booth(TomlModel):
     # What a meter at the listener's head showed for the calibration noise, moved by any later
     # change of `level_db`.
     measured_spl: float | None = Field(default=None, gt=0, le=HIGHEST_SPL)
-    # None means the device's own rate, and the system's default device.
+    # None means the rate that needs least conversion, and the system's default device.
     rate: int | None = Field(default=None, ge=8000, le=384000)
     device: DeviceName | None = None
     # The left ear's output; the right ear is on the next.

@@ -8,7 +8,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QPushButton
 
 from acousmatic.audio.booth import load_booth
-from acousmatic.audio.clip import Clip
+from acousmatic.audio.clip import Clip, clip_info
 from acousmatic.errors import UserError
 from acousmatic.ui.widgets import disable_because
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
@@ -51,7 +51,8 @@ class AuditionButton(QPushButton):
         """Open the device and measure the sounds now, so that Play starts at once."""
         if clips and not self._workspace.session_running:
             with suppress(UserError):  # Play reports it
-                self._workspace.playback.open(load_booth(self._workspace.folder))
+                booth = load_booth(self._workspace.folder)
+                self._workspace.playback.open(booth, clip_info(clips[0]).rate)
                 self._workspace.playback.prepare(clips)
 
     def toggle_play(self) -> None:

@@ -40,10 +40,10 @@ class Playback(QObject):
     def holds_device(self) -> bool:
         return self._player.holds_device
 
-    def open(self, booth: Booth) -> None:
+    def open(self, booth: Booth, sounds_rate: int | None = None) -> None:
         """Call before playing. It costs nothing if the device is already open."""
         was_playing = self._player.playing
-        self._player.open(booth)
+        self._player.open(booth, sounds_rate)
         self._timer.start()
         if was_playing and not self._player.playing:
             self.stop()

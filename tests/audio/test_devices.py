@@ -15,10 +15,10 @@ from acousmatic.audio.booth import Booth, DeviceName
 from acousmatic.audio.clip import Clip
 from acousmatic.audio.noise import Noise
 from acousmatic.audio.playback import player as player_module
+from acousmatic.audio.playback.choice import Device, choose_device
 from acousmatic.audio.playback.devices import list_devices
 from acousmatic.audio.playback.events import Ended, Finished, Started
 from acousmatic.audio.playback.player import Player, SilentPlayer
-from acousmatic.audio.playback.portaudio import Device, choose_device
 from acousmatic.audio.playback.preflight import preflight
 from acousmatic.audio.render import render
 from acousmatic.errors import UserError

@@ -1,5 +1,7 @@
 """The compiled callback and its playhead, called by hand so that each case has a known frame."""
 
+import time
+
 import numpy as np
 import pytest
 
@@ -12,9 +14,15 @@ BLOCK = 256
 
 
 class Bench:
-    def __init__(self, latency=0.0, rate=48000):
+    def __init__(self, latency=0.0, rate=48000, real_time=False):
         self.reports = []
+        self.lost_seconds = 0.0
         self.ring = Ring(rate, 2)
+        if not real_time:
+            take = self.ring.take_callbacks
+            self.ring.take_callbacks = lambda: [
+                each._replace(seconds=each.first / rate + self.lost_seconds) for each in take()
+            ]
         self.ring.set_level(1.0)
         self.playhead = Playhead(self.ring, rate, latency, lambda *sent: self.reports.append(sent))
 
@@ -92,7 +100,7 @@ def test_a_fault_before_the_first_sample_is_reported():
     assert bench.reports[-1] == (1, fault)
 
 
-@pytest.mark.parametrize(("latency", "blocks"), [(0.1, 21), (89478.0, 3)])
+@pytest.mark.parametrize(("latency", "blocks"), [(0.1, 21), (0.0, 3)])
 def test_the_end_is_reported_only_when_it_has_left_the_device(latency, blocks):
     bench = Bench(latency)
     bench.request(1, 400, Finished())
@@ -110,6 +118,38 @@ def test_an_underflow_spoils_a_play_until_its_last_sample_is_out(blocks):
     bench.run(1, underflowed=True)
     bench.run(30)
     assert bench.reports == [(1, UNDERFLOW)]
+
+
+@pytest.mark.parametrize("blocks", [1, 5, 20])
+def test_so_does_a_dropout_that_is_not_flagged_though_its_proof_comes_after_the_end(blocks):
+    bench = Bench(0.1)
+    bench.request(1, 400, Finished())
+    bench.run(blocks)
+    bench.lost_seconds += 0.4
+    bench.run(100)
+    assert bench.reports == [(1, UNDERFLOW)]
+
+
+def test_a_dropout_just_before_a_play_does_not_though_its_proof_comes_within_it():
+    bench = Bench(0.1)
+    bench.run(10)
+    bench.lost_seconds += 0.4
+    bench.run(2)
+    bench.request(1, 48000, Finished())
+    bench.run(300)
+    assert bench.reports == [(1, Finished())]
+
+
+def test_the_callback_reads_the_real_clock_in_seconds():
+    bench = Bench(real_time=True)
+    before = time.perf_counter()
+    bench.call(100)
+    time.sleep(0.05)
+    bench.call(30)
+    passed = time.perf_counter() - before
+    first, second = bench.ring.take_callbacks()
+    assert (first[1:], second[1:], bench.ring.take_callbacks()) == ((0, 100), (100, 130), [])
+    assert 0.03 < second.seconds - first.seconds < 1.01 * passed
 
 
 def test_an_underflow_before_a_play_does_not():

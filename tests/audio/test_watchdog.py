@@ -17,8 +17,6 @@ OUTPUT = Output(DeviceName(name="simulated", host_api="none"), RATE, 2)
 class SimulatedDevice:
     """Stands in for the stream and the inbox. Time passes only while the engine waits."""
 
-    latency = 0.0
-
     def __init__(self, is_silent):
         self.now = 0.0
         self._is_silent = is_silent
@@ -56,7 +54,7 @@ def faults(monkeypatch):
         device, sent = SimulatedDevice(is_silent), []
         clock = SimpleNamespace(monotonic=lambda: device.now, sleep=device.sleep)
         monkeypatch.setattr(engine, "time", clock)
-        monkeypatch.setattr(engine, "choose_output", lambda booth: OUTPUT)
+        monkeypatch.setattr(engine, "choose_output", lambda *_: OUTPUT)
         monkeypatch.setattr(engine, "open_stream", device.open_stream)
         monkeypatch.setattr(engine, "release", lambda: None)
         engine.serve(device, lambda message: sent.append((device.now, message[1])))

@@ -8,9 +8,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from acousmatic.audio.booth import DeviceName
+from acousmatic.audio.playback.choice import Device
 from acousmatic.audio.playback.events import Output
 from acousmatic.audio.playback.player import SilentPlayer
-from acousmatic.audio.playback.portaudio import Device
 from acousmatic.study.events import Page
 from tests.support.ui import PATIENCE, visible_text
 from tests.support.underflows import attempts
@@ -23,7 +23,7 @@ def use_silent_device(patch):
     name = DeviceName(name="silent", host_api="none")
     patch.setattr("acousmatic.ui.playback.Player", SilentPlayer)
     patch.setattr(
-        "acousmatic.audio.playback.preflight.probe_output", lambda booth: Output(name, 48000, 2)
+        "acousmatic.audio.playback.preflight.probe_output", lambda *_: Output(name, 48000, 2)
     )
     patch.setattr(
         "acousmatic.ui.sessions.checks.list_devices", lambda _: [Device(name, 2, 48000, True)]

@@ -11,6 +11,7 @@ from typing import TypeVar, cast
 
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.playback import portaudio
+from acousmatic.audio.playback.choice import WASAPI, Device
 from acousmatic.audio.playback.events import Output
 from acousmatic.child_process import ChildDied, call_in_child
 from acousmatic.errors import Cause, UserError, caused_by
@@ -24,13 +25,19 @@ NO_ANSWER = "The audio system does not answer. Check the device and its driver, 
 _device_in_use = threading.Lock()
 
 
-def list_devices(progress: Progress | None = None) -> list[portaudio.Device]:
-    return list(_ask(portaudio.query_devices, progress).values())
+def list_devices(progress: Progress | None = None) -> list[Device]:
+    """On Windows, WASAPI's come first."""
+    devices = _ask(portaudio.query_devices, progress).values()
+    return sorted(devices, key=lambda device: device.name.host_api != WASAPI)
 
 
-def probe_output(booth: Booth) -> Output:
+def portaudio_version() -> str:
+    return _ask(portaudio.version)
+
+
+def probe_output(booth: Booth, sounds_rate: int | None = None) -> Output:
     """Open the booth's device for a moment, to learn whether and how it can be used."""
-    return _ask(partial(portaudio.open_and_close, booth))
+    return _ask(partial(portaudio.open_and_close, booth, sounds_rate))
 
 
 def _ask(question: Callable[[], Reply], progress: Progress | None = None) -> Reply:

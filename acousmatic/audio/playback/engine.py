@@ -13,6 +13,7 @@ import numpy as np
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.clip import BLOCK_FRAMES, amplitude
 from acousmatic.audio.noise import Noise
+from acousmatic.audio.playback.choice import USUAL_RATE
 from acousmatic.audio.playback.events import (
     Ended,
     Fault,
@@ -37,7 +38,8 @@ _FIRST_CALLBACK_SECONDS = 10.0
 _POLL_SECONDS = 0.005
 _REPORT_SECONDS = 0.05
 _DRAIN_SECONDS = 0.2
-_USUAL_RATE = 48000
+# A device may stumble as it starts, so no sound begins until it has run for this long.
+_SETTLING_SECONDS = 0.25
 # A stream that cannot be closed may wake up, so its ring stays for as long as the process does.
 _RINGS: list[object] = []
 
@@ -56,11 +58,11 @@ class Play:
     gap_seconds: float = 0.0
 
 
-def serve(inbox: SimpleQueue[Any], send: Send) -> None:
+def serve(inbox: SimpleQueue[Any], send: Send, sounds_rate: int | None = None) -> None:
     """Takes a Booth, then any of Booth, Prepare and Play. Sends (play number or None, event)."""
     try:
         if booth := inbox.get():
-            _Engine(booth, send).run(inbox)
+            _Engine(booth, sounds_rate, send).run(inbox)
     except UserError as error:
         send((None, Fault("no_device", str(error))))
         release()
@@ -69,22 +71,24 @@ def serve(inbox: SimpleQueue[Any], send: Send) -> None:
 
 
 class _Engine:
-    def __init__(self, booth: Booth, send: Send) -> None:
+    def __init__(self, booth: Booth, sounds_rate: int | None, send: Send) -> None:
         # Loading numba and SciPy takes seconds. The parent is spared it, and it comes before the
         # device is touched, so that a child which is dismissed meanwhile holds nothing.
         from acousmatic.audio.playback.ring import Ring
 
-        measure(Noise(0.1), Booth(rig="stereo"), booth.rate or _USUAL_RATE)
+        measure(Noise(0.1), Booth(rig="stereo"), booth.rate or USUAL_RATE)
         self._booth = booth
         self._send = send
         self._to_prepare: SimpleQueue[tuple[Prepare, Booth]] = SimpleQueue()
-        choice = choose_output(booth)
+        choice = choose_output(booth, sounds_rate)
         self._ring = Ring(choice.rate, choice.channels)
         _RINGS.append(self._ring)
         self._ring.set_level(amplitude(booth.level_db))
         self._stream, self._output = open_stream(choice, (self._ring.callback, self._ring.address))
         self._rate = self._output.rate
-        self._playhead = Playhead(self._ring, self._rate, self._stream.latency, self._report)
+        latency = self._output.latency or 0.0
+        self._settled = (latency + _SETTLING_SECONDS) * self._rate
+        self._playhead = Playhead(self._ring, self._rate, latency, self._report)
 
     def run(self, inbox: SimpleQueue[Any]) -> None:
         self._stream.start()
@@ -96,7 +100,8 @@ class _Engine:
                 if (command := inbox.get(timeout=_POLL_SECONDS)) is None:
                     break
                 self._obey(command)
-            self._playhead.advance()
+            if self._ring.clock > self._settled:
+                self._playhead.advance()
             now = time.monotonic()
             if self._ring.clock != frames:
                 frames, deadline = self._ring.clock, now + _SILENCE_SECONDS

@@ -10,11 +10,16 @@ FaultKind = Literal["no_device", "device_lost", "underflow", "bad_sound"]
 
 @dataclass(frozen=True)
 class Output:
-    """A device as it is really used. `channels` is how many it has."""
+    """A device as it is really used. None stands for what cannot be known."""
 
     device: DeviceName
-    rate: int
-    channels: int
+    rate: int  # of the stream
+    channels: int  # that were opened
+    device_channels: int | None = None
+    device_rate: int | None = None
+    sample_format: Literal["float32", "int16"] = "float32"  # as it leaves PortAudio, at best
+    latency: float | None = None  # in seconds, as reported
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

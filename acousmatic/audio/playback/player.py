@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Sequence
+from functools import partial
 
 from acousmatic.audio.booth import Booth
 from acousmatic.audio.clip import Clip, clip_info
@@ -37,6 +38,7 @@ class Player:
         self.output: Output | None = None
         self.playing = False
         self._booth = Booth()
+        self._sounds_rate: int | None = None
         # Set once a default device has been opened: if the headphones are pulled out, the next
         # trial must not come from the laptop's own speakers.
         self._opened: Output | None = None
@@ -51,10 +53,16 @@ class Player:
         """Also while the device is still being opened."""
         return self._child is not None
 
-    def open(self, booth: Booth) -> None:
-        """Use this booth from now on. A change of level alone does not interrupt the sound."""
+    def open(self, booth: Booth, sounds_rate: int | None = None) -> None:
+        """Use this booth from now on. A change of level alone does not interrupt the sound.
+
+        The last `sounds_rate` given is used if the booth and the device leave the rate open.
+        """
         old, self._booth = self._booth, booth
-        if (booth.device, booth.rate, booth.channels) != (old.device, old.rate, old.channels):
+        new_rate = sounds_rate not in (None, self._sounds_rate, self.output and self.output.rate)
+        self._sounds_rate = sounds_rate or self._sounds_rate
+        stream, old_stream = ((each.device, each.rate, each.channels) for each in (booth, old))
+        if new_rate or stream != old_stream:
             self.close()
         elif booth.changed(level_db=old.level_db, measured_spl=old.measured_spl) != old:
             self.stop()
@@ -108,7 +116,7 @@ class Player:
 
     def _running(self) -> Child:
         if not self._child:
-            self._child = Child(serve, uses_device=True)
+            self._child = Child(partial(serve, sounds_rate=self._sounds_rate), uses_device=True)
             self._deadline = time.monotonic() + _OPENING_SECONDS
             same = (
                 {"device": self._opened.device, "rate": self._opened.rate} if self._opened else {}
@@ -143,7 +151,7 @@ class SilentPlayer:
         self.playing = False
         self._timetable: deque[tuple[float, PlayerEvent]] = deque()
 
-    def open(self, booth: Booth) -> None:
+    def open(self, booth: Booth, sounds_rate: int | None = None) -> None:
         """There is no device to open."""
 
     def prepare(self, sounds: Sequence[Playable]) -> None:

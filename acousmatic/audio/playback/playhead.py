@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from acousmatic.audio.playback.dropouts import DropoutDetector
 from acousmatic.audio.playback.events import Fault, Finished, PlayerEvent
 from acousmatic.audio.render import Samples
 
@@ -21,8 +22,6 @@ UNDERFLOW = Fault(
 )
 _BLOCKS_AHEAD = 16
 _HEAD_START_SECONDS = 0.5
-# Some devices report a latency of many hours.
-_LONGEST_CREDIBLE_LATENCY = 1.0
 # Every play opens with this, so that no event is due before the device has begun on it.
 _LEAD_IN: Samples = np.zeros((1, 1), np.float32)
 
@@ -47,7 +46,8 @@ class Playhead:
         self._ring = ring
         self._report = report
         self._head_start = _HEAD_START_SECONDS * rate
-        self._latency = round(latency * rate) if 0 < latency < _LONGEST_CREDIBLE_LATENCY else 0
+        self._latency = round(latency * rate)
+        self._dropouts = DropoutDetector(rate, latency)
         self._unwritten = _LEAD_IN
         self._complete = False
         # Events by their place in the play, and then by the device's clock.
@@ -64,12 +64,15 @@ class Playhead:
         self._unheard.clear()
 
     def advance(self) -> None:
+        for callback in self._ring.take_callbacks():
+            self._dropouts.note(callback)
         if not (programme := self.playing):
             return
         self._top_up(programme)
         heard = self._newly_heard()
         # Asked last, so that no play is finished on older news than this.
-        for event in [UNDERFLOW] if self._ring.broken else heard:
+        dropped_out = self._ring.played > 0 and self._dropouts.last_dropout > self._ring.began
+        for event in [UNDERFLOW] if self._ring.broken or dropped_out else heard:
             self._report(programme.number, event)
             if isinstance(event, Finished | Fault):
                 self.play(None)
@@ -100,6 +103,9 @@ class Playhead:
             place, event = self._unplayed.popleft()
             self._unheard.append((clock - (played - place) + delay, event))
         heard = []
-        while self._unheard and self._unheard[0][0] <= clock:
+        while self._unheard:
+            due, event = self._unheard[0]
+            if due > (self._dropouts.judged if isinstance(event, Finished) else clock):
+                break
             heard.append(self._unheard.popleft()[1])
         return heard

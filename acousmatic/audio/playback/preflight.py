@@ -1,7 +1,9 @@
 """The check before each listener: device, channel count, rate, files and headroom."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +20,7 @@ from acousmatic.errors import Cause, UserError
 from acousmatic.progress import Progress
 
 RECORD_FORMAT = 2  # sittings of format 1 had the faults in audio/misreadings.py
+_OUTPUT_FACTS = ("channels", "device_channels", "device_rate", "sample_format", "latency")
 
 
 @dataclass
@@ -36,7 +39,8 @@ def preflight(booth: Booth, clips: Sequence[Clip], progress: Progress | None = N
     report(None, "Checking the audio device")
     output = None
     try:
-        output = probe_output(booth)
+        output = probe_output(booth, _commonest_rate(clips))
+        result.warnings += output.warnings
     except UserError as error:
         result.problems[str(error)] = error.cause
 
@@ -59,6 +63,14 @@ def preflight(booth: Booth, clips: Sequence[Clip], progress: Progress | None = N
         )
     result.record["warnings"] = result.warnings
     return result
+
+
+def _commonest_rate(clips: Sequence[Clip]) -> int | None:
+    rates = Counter[int]()
+    for clip in clips:
+        with suppress(UserError):  # the check of that clip reports it
+            rates[clip_info(clip).rate] += 1
+    return max(rates, key=lambda rate: (rates[rate], rate), default=None)
 
 
 def _decoded(clip: Clip, booth: Booth, output: Output | None) -> dict[str, Any]:
@@ -88,10 +100,11 @@ def _record(booth: Booth, output: Output | None, sounds: list[dict[str, Any]]) -
         sofa = {"file": booth.sofa.name, "sha256": digest}
     return {
         "format": RECORD_FORMAT,
-        "device": output.device.name if output else None,
+        "device": output.device.label if output else None,
         "host_api": output.device.host_api if output else None,
         "rate": output.rate if output else None,
         "channels": booth.channels,
+        "output": {fact: getattr(output, fact) for fact in _OUTPUT_FACTS} if output else None,
         "rig": booth.rig,
         "speakers": [speaker.model_dump() for speaker in booth.layout],
         "sofa": sofa,

@@ -13,11 +13,14 @@ import numpy as np
 from numba import carray, njit, types
 from numba.extending import intrinsic
 
+from acousmatic.audio.playback.dropouts import Callback
+from acousmatic.audio.playback.system_clock import TICK_SECONDS, read_clock
 from acousmatic.audio.render import Samples
 from analysis.compiling import c_callback, entry_point
 
 _SECONDS = 3
 _RAMP_SECONDS = 0.01
+_LOGGED_CALLBACKS = 4096
 # From portaudio.h.
 _ARGUMENTS = (types.voidptr, types.voidptr, types.ulong, types.voidptr, types.ulong, types.voidptr)
 _OUTPUT_UNDERFLOW = 4
@@ -38,7 +41,11 @@ _STATE = np.dtype(
         ("read", np.int64),
         ("broken_at", np.int64),
         ("clock", np.int64),
+        ("began", np.int64),
         ("block", np.int64),
+        ("callbacks", np.int64),
+        # For each of the last callbacks: two numbers of time, its first frame and its end.
+        ("log", np.int64, (_LOGGED_CALLBACKS, 4)),
         ("gain", np.float64),
         ("target", np.float64),
         ("step", np.float64),
@@ -63,7 +70,7 @@ class Ring:
         self._state = memory[:_STATE_FLOATS].view(_STATE)[0]
         self._state["capacity"], self._state["channels"] = capacity, channels
         self._state["ramp"] = round(_RAMP_SECONDS * rate)
-        self._written = 0
+        self._written = self._callbacks_taken = 0
         self.callback: int = _CALLBACK.address
         self.address: int = memory.ctypes.data
 
@@ -88,6 +95,11 @@ class Ring:
         return int(self._state["clock"])
 
     @property
+    def began(self) -> int:
+        """The clock at this sound's first frame, once that has been played."""
+        return int(self._state["began"])
+
+    @property
     def block(self) -> int:
         """How many frames the device last asked for."""
         return int(self._state["block"])
@@ -100,6 +112,15 @@ class Ring:
         peaks = tuple(self._peaks.tolist())
         self._peaks[:] = 0
         return peaks
+
+    def take_callbacks(self) -> list[Callback]:
+        """Those since the last call, as far back as the log is safe from being overwritten."""
+        count = int(self._state["callbacks"])
+        _memory_barrier()
+        numbers = np.arange(max(self._callbacks_taken, count - _LOGGED_CALLBACKS // 2), count)
+        log, self._callbacks_taken = self._state["log"][numbers % _LOGGED_CALLBACKS], count
+        coarse, fine = TICK_SECONDS
+        return [Callback(a * coarse + b * fine, first, end) for a, b, first, end in log.tolist()]
 
     def restart(self) -> None:
         """Fade out and drop whatever has not been played."""
@@ -120,7 +141,7 @@ class Ring:
         """Let what is written be played. Running out is a fault unless the sound is `complete`."""
         if complete:
             self._state["end"] = self._written
-        _finish_writing()
+        _memory_barrier()
         self._state["published"] = self._written
 
 
@@ -136,7 +157,7 @@ def _fence(_typing: Any) -> Any:
 
 
 @entry_point
-def _finish_writing() -> None:
+def _memory_barrier() -> None:
     _fence()
 
 
@@ -164,6 +185,7 @@ def _fill(out: Samples, state: Any, rows: Samples) -> None:
             break
         if read == start:
             state.gain = state.target = level
+            state.began = state.clock + frame
         _glide(state, 0.0 if read < start else level)
         gain, row = np.float32(state.gain), read % state.capacity
         for channel in range(state.channels):
@@ -174,12 +196,16 @@ def _fill(out: Samples, state: Any, rows: Samples) -> None:
     state.block = len(out)
     _fence()
     state.read = read
+    state.callbacks += 1
 
 
 def _callback(_input: Any, output: Any, frames: int, _time: Any, status: int, ring: Any) -> int:
     state = carray(ring, 1, _STATE)[0]
     memory = carray(ring, _STATE_FLOATS + (state.capacity + 1) * state.channels, np.float32)
     rows = memory[_STATE_FLOATS:].reshape(state.capacity + 1, state.channels)
+    entry = state.log[state.callbacks % _LOGGED_CALLBACKS]
+    read_clock(entry)
+    entry[2], entry[3] = state.clock, state.clock + np.int64(frames)
     if status & _OUTPUT_UNDERFLOW:
         state.broken_at = state.read
     _fill(carray(output, (np.int64(frames), state.channels), np.float32), state, rows)
@@ -188,4 +214,4 @@ def _callback(_input: Any, output: Any, frames: int, _time: Any, status: int, ri
 
 # Both are compiled on import, before the device is touched.
 _CALLBACK = c_callback(_callback, types.intc, _ARGUMENTS)
-_finish_writing()
+_memory_barrier()

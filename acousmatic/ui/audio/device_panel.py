@@ -2,8 +2,13 @@
 
 from PySide6.QtWidgets import QGroupBox
 
+from acousmatic.audio.playback.choice import (
+    Device,
+    choose_device,
+    device_warnings,
+    require_channels,
+)
 from acousmatic.audio.playback.devices import list_devices
-from acousmatic.audio.playback.portaudio import Device, choose_device, require_channels
 from acousmatic.errors import UserError
 from acousmatic.ui.audio.settings import BoothSettings
 from acousmatic.ui.fields import choice_field
@@ -65,11 +70,12 @@ class DevicePanel(QGroupBox):
                 require_channels(chosen, booth)
             except UserError as error:
                 self.problem = str(error)
-        self._status.say(self.problem or "", "warning")
+        warnings = device_warnings(chosen, booth) if chosen else []
+        self._status.say(self.problem or "\n".join(warnings), "warning")
         self._list_devices(chosen)
 
         self._rate.clear()
-        self._rate.addItem("Device’s own rate", None)
+        self._rate.addItem("Automatic rate", None)
         for rate in sorted({*_RATES, booth.rate or _RATES[0]}):
             self._rate.addItem(f"{rate} Hz", rate)
         self._rate.setCurrentIndex(max(self._rate.findData(booth.rate), 0))
@@ -77,7 +83,7 @@ class DevicePanel(QGroupBox):
 
     def _list_devices(self, chosen: Device | None) -> None:
         wanted, devices = self._settings.booth.device, self._devices or []
-        default = next((f": {device.name.name}" for device in devices if device.is_default), "")
+        default = next((f": {device.name.label}" for device in devices if device.is_default), "")
         self._device.clear()
         self._device.addItem(f"System default{default}", None)
         for device in devices:

@@ -7,8 +7,8 @@ from typing import Any
 
 from acousmatic.audio.booth import Booth, load_booth
 from acousmatic.audio.clip import Clip
+from acousmatic.audio.playback.choice import choose_device
 from acousmatic.audio.playback.devices import list_devices
-from acousmatic.audio.playback.portaudio import choose_device
 from acousmatic.audio.playback.preflight import Preflight, preflight
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import Cause, UserError, caused_by

@@ -81,7 +81,7 @@ class SessionRun(QObject):
         self._closing.finished.connect(self._closed)
         self._close_begun = False
 
-        self._playback.open(ready.booth)
+        self._playback.open(ready.booth, ready.record.get("rate"))
         self._playback.prepare(ready.clips)
         self.controller = SessionController(session, self._playback)
         self.window = ListenerWindow(self.controller, screen)
