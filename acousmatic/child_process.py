@@ -4,6 +4,7 @@ PortAudio hangs for good when a device disappears, and numba cannot be stopped w
 A child dies with its parent, and its faults go to the parent's log.
 """
 
+import ctypes
 import logging
 import os
 import pickle
@@ -28,6 +29,7 @@ Serve = Callable[[SimpleQueue[Any], Send], None]
 _GRACE_SECONDS = 2.5
 _POLL_SECONDS = 0.02
 _LAST_LINES = 400
+_BELOW_NORMAL_PRIORITY_CLASS = 0x4000
 # The path goes as arguments, because an embedded Python ignores PYTHONPATH.
 _START = "import sys; sys.path[:] = sys.argv[1:]; from acousmatic.child_process import main; main()"
 # Idle threads of the linear algebra library spin, and would compete with audio and with chains.
@@ -123,6 +125,15 @@ class Child:
 
 def running_children() -> list[Child]:
     return list(_running)
+
+
+def lower_priority() -> None:
+    """Let this process give way to the window and the sound."""
+    if sys.platform == "win32":
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, _BELOW_NORMAL_PRIORITY_CLASS)
+    else:
+        os.nice(5)
 
 
 def call_in_child(

@@ -191,3 +191,12 @@ print(in_child(await_an_answer, asked=lambda: os.killpg(0, {signal.SIGINT:d})))
         [sys.executable, "-c", script], cwd=pytestconfig.rootpath, start_new_session=True
     )
     assert printed.split() == [b"interrupted", b"unharmed"]
+
+
+def test_a_process_can_lower_its_own_priority():
+    if os.name == "nt":
+        ask, lowered = "ctypes.windll.kernel32.GetPriorityClass(ctypes.c_void_p(-1))", 0x4000
+    else:
+        ask, lowered = "os.nice(0)", min(os.nice(0) + 5, 19)
+    script = f"import ctypes, os, acousmatic.child_process as c; c.lower_priority(); print({ask})"
+    assert int(subprocess.check_output([sys.executable, "-c", script])) == lowered

@@ -1,12 +1,12 @@
 """What the Analysis tab does away from the interface thread."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from acousmatic import __version__
+from acousmatic.child_process import lower_priority
 from acousmatic.errors import UserError
 from acousmatic.progress import Progress
 from acousmatic.results.dataset import Dataset
@@ -105,8 +105,7 @@ def save_result(
 
 def at_low_priority(function: Callable[..., Any], *args: Any, progress: Progress) -> Any:
     """For a child process that fills every core: the window and the sound come first."""
-    if hasattr(os, "nice"):
-        os.nice(5)
+    lower_priority()
     return function(*args, progress=progress)
 
 
