@@ -1,9 +1,10 @@
 """booth.toml: the device, rig and level of the room in which this copy of a study is run."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_serializer, model_validator
+from pydantic import Field, field_serializer, model_serializer, model_validator
 
 from acousmatic.audio.spatial.layout import MAX_CHANNEL, PRESETS, Layout, Rig, layout_problem
 from acousmatic.errors import Cause, caused_by
@@ -12,6 +13,7 @@ from acousmatic.files.toml import TomlModel, load_toml, save_toml
 BOOTH_FILE = "booth.toml"
 LEVEL_RANGE = (-60.0, 6.0)
 HIGHEST_SPL = 140.0
+TRIM_RANGE = (-24.0, 24.0)
 
 
 class DeviceName(TomlModel):
@@ -41,6 +43,22 @@ class DeviceName(TomlModel):
         return f"{self.label} ({self.host_api})"
 
 
+class SoundTrim(TomlModel):
+    """A gain that evens out one sound at the seat. It holds for those samples on that rig."""
+
+    name: str  # for people only
+    sha256: str
+    rig: Rig
+    trim_db: float = Field(default=0.0, ge=TRIM_RANGE[0], le=TRIM_RANGE[1])
+    # What the meter would have shown with no trim, at a level of 0 dB.
+    full_level_spl: float | None = None
+
+    def spl(self, level_db: float) -> float | None:
+        """What the meter should show with the trim, at this level."""
+        full = self.full_level_spl
+        return None if full is None else round(full + level_db + self.trim_db, 2)
+
+
 class Booth(TomlModel):
     format: Literal[1] = 1
     rig: Rig = "headphones"
@@ -56,6 +74,7 @@ class Booth(TomlModel):
     sofa: Path | None = None
     # The lab's own layout. It is kept while another rig is chosen.
     speakers: Layout = ()
+    sound_trims: tuple[SoundTrim, ...] = ()
     # What the channels of a speaker-feed file follow, whether it is played or exported.
     feed_order: Literal["outputs", "rows"] = "outputs"
 
@@ -68,6 +87,19 @@ class Booth(TomlModel):
     @field_serializer("sofa")
     def _portable(self, sofa: Path | None) -> str | None:
         return sofa.as_posix() if sofa else None
+
+    @model_serializer(mode="wrap")
+    def _trims_only_if_any(self, serialize: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        """An older app refuses a key that it does not know."""
+        data = serialize(self)
+        if not self.sound_trims:
+            data.pop("sound_trims", None)
+        return data
+
+    @property
+    def trims_in_use(self) -> dict[str, SoundTrim]:
+        """Those of this rig, by the sound's hash."""
+        return {trim.sha256: trim for trim in self.sound_trims if trim.rig == self.rig}
 
     @property
     def layout(self) -> Layout:

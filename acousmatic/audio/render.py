@@ -15,6 +15,7 @@ from acousmatic.audio.noise import Noise, noise_blocks
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.audio.spatial.decoders import decoder, file_stamp
 from acousmatic.audio.surround import speakers_fed
+from acousmatic.audio.trims import trim_db
 from acousmatic.errors import Cause, UserError
 
 Playable = Clip | Noise
@@ -43,7 +44,9 @@ def render(sound: Playable, booth: Booth, rate: int) -> Samples:
 def render_blocks(sound: Playable, booth: Booth, rate: int) -> Iterator[Samples]:
     """The same in blocks and at a level of 0 dB, so that a sound of any length fits in memory."""
     gains, delays = _alignment(booth, rate)
-    gains *= amplitude(_gain_db(sound) + measure(sound, booth, rate).match_db)
+    gains *= amplitude(
+        _gain_db(sound) + trim_db(sound, booth) + measure(sound, booth, rate).match_db
+    )
     columns = np.array(booth.outputs) - 1
     feeds = streams.filtered(_source(sound, rate), _decoder(sound, booth, rate))
     for block in streams.delayed(feeds, delays):
@@ -57,8 +60,9 @@ def measure(sound: Playable, booth: Booth, rate: int) -> Measurement:
     if isinstance(sound, Noise):
         sound = replace(sound, seconds=min(sound.seconds, _NOISE_MEASURED_SECONDS))
     stamps = file_stamp(sound.path if isinstance(sound, Clip) else None), file_stamp(booth.sofa)
-    any_level = booth.model_copy(update={"level_db": 0.0, "measured_spl": None})
-    return _measure(sound, any_level, rate, stamps)
+    any_level = booth.model_copy(update={"level_db": 0.0, "measured_spl": None, "sound_trims": ()})
+    untrimmed = _measure(sound, any_level, rate, stamps)
+    return replace(untrimmed, peak_db=untrimmed.peak_db + trim_db(sound, booth))
 
 
 def require_headroom(sound: Playable, booth: Booth, rate: int) -> float:

@@ -1,7 +1,5 @@
 """stimuli/manifest.toml: the sounds that are ready to play, and what they were made from."""
 
-import hashlib
-from functools import lru_cache
 from pathlib import Path
 
 import tomlkit
@@ -9,6 +7,7 @@ import tomlkit
 from acousmatic.audio.clip import Format
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
+from acousmatic.files.hashes import file_sha256 as file_sha256
 from acousmatic.files.toml import TomlModel, load_toml
 from acousmatic.stimuli.recipe import Recipe, StudyFile, stimuli_folder
 
@@ -75,22 +74,6 @@ def inputs_have_changed(study: Path, manifest: Manifest) -> bool:
 def _present_inputs(study: Path, recipe: Recipe) -> dict[str, Path]:
     paths = {file: stimuli_folder(study) / file for file in recipe.inputs}
     return {file: path for file, path in paths.items() if path.is_file()}
-
-
-def file_sha256(path: Path) -> str:
-    try:
-        status = path.stat()
-        return _sha256(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
-    except FileNotFoundError:
-        raise UserError(f"{path.name} is missing from {path.parent}.") from None
-    except OSError as error:
-        raise UserError(f"{path} cannot be read: {error.strerror}.") from error
-
-
-@lru_cache(maxsize=1024)
-def _sha256(path: Path, *_cache_key: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _size_and_time(path: Path) -> str:

@@ -22,7 +22,8 @@ WASAPI = "Windows WASAPI"
 # PortAudio gives these 16 bits, whatever the device can take.
 SIXTEEN_BIT = ("MME", "Windows DirectSound")
 
-_FIXED_RATE = (WASAPI, "Core Audio", "JACK Audio Connection Kit")
+_JACK = "JACK Audio Connection Kit"
+_FIXED_RATE = (WASAPI, "Core Audio", _JACK)
 _SOUND_SERVERS = ("default", "pulse", "pipewire")
 _MME_NAME_LENGTH = 31
 
@@ -145,7 +146,9 @@ def channels_to_open(device: Device, booth: Booth) -> int:
 
 def rates_to_try(device: Device, booth: Booth, sounds_rate: int | None) -> list[int]:
     """The best first. No sound is left for the system to convert, if that can be helped."""
-    if booth.rate and (device.is_sound_server or not device.running_rate):
+    # A sound server may follow the rate that is asked of it, and JACK refuses any but its own.
+    is_asked = device.is_sound_server or device.name.host_api == _JACK or not device.running_rate
+    if booth.rate and is_asked:
         return [booth.rate]
     if device.running_rate:
         return [device.running_rate]

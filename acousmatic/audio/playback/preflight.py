@@ -16,6 +16,7 @@ from acousmatic.audio.limits import rig_warnings
 from acousmatic.audio.playback.devices import probe_output
 from acousmatic.audio.playback.events import Output
 from acousmatic.audio.render import measure, require_headroom
+from acousmatic.audio.trims import trim_db, trim_warnings
 from acousmatic.errors import Cause, UserError
 from acousmatic.progress import Progress
 
@@ -55,6 +56,8 @@ def preflight(booth: Booth, clips: Sequence[Clip], progress: Progress | None = N
                 decoded.append(_decoded(clip, booth, output))
             except UserError as error:
                 result.problems[str(error)] = error.cause or Cause.SOUNDS
+    if not result.problems:
+        result.warnings += trim_warnings(booth, clips)
     result.record = _record(booth, output, decoded)
     if resampling := result.record["resampling"]:
         rates = ", ".join(map(str, resampling["from"]))
@@ -81,6 +84,7 @@ def _decoded(clip: Clip, booth: Booth, output: Output | None) -> dict[str, Any]:
         "format": clip.format,
         "rate": file_rate,
         "gain_db": float(clip.gain_db),
+        "trim_db": trim_db(clip, booth),
         "match_db": measure(clip, booth, rate).match_db,
         # A file of which nothing reaches the speakers has endless headroom, and JSON has no word
         # for that.
@@ -110,6 +114,7 @@ def _record(booth: Booth, output: Output | None, sounds: list[dict[str, Any]]) -
         "sofa": sofa,
         "level_db": booth.level_db,
         "measured_spl": booth.measured_spl,
+        "sound_trims": [trim.model_dump() for trim in booth.trims_in_use.values()],
         "resampling": resampling,
         "sounds": sounds,
     }

@@ -11,6 +11,7 @@ from acousmatic.errors import UserError
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.ui.audio.device_panel import DevicePanel
 from acousmatic.ui.audio.rig_panel import RigPanel
+from acousmatic.ui.audio.seat_level import ask_seat_levels
 from acousmatic.ui.audio.settings import BoothSettings
 from acousmatic.ui.audio.sound_check import SoundCheck
 from acousmatic.ui.jobs import Job, run_with_progress
@@ -44,9 +45,10 @@ class AudioTab(QWidget):
         self._sound_check = SoundCheck(self._settings)
         self._check = button("Check everything", self._check_everything, primary=True)
         self._verdict = Notice()
+        self._seat = button("Level at the seat…", self._level_at_the_seat)
 
         advice = "Device, channels, rate, files and headroom are also checked before each listener."
-        check = row((label(advice, "muted"), 1), self._check)
+        check = row((label(advice, "muted"), 1), self._seat, self._check)
         left = column(self._device, (self._rig, 1))
         right = column((self._sound_check, 1), self._verdict, check)
         self._panels = container(row((left, 1), (right, 1), spacing=12, margins=0))
@@ -108,10 +110,15 @@ class AudioTab(QWidget):
 
     def _refresh_sound_check(self) -> None:
         self._sound_check.refresh(self._rig.table.selected_speaker(), self._device.problem)
+        disable_because(self._seat, self._device.problem)
         device_wanted = self._device.scanning or self._checking
         in_use = self.isVisible() and self._panels.isEnabled()
         if in_use and not (device_wanted or self._device.problem):
             self._sound_check.warm_up()
+
+    def _level_at_the_seat(self) -> None:
+        self._sound_check.stop()
+        ask_seat_levels(self, self._settings)
 
     def _check_everything(self) -> None:
         try:

@@ -72,9 +72,16 @@ def _notices(study: Study, resuming: str | None, ready: Readiness) -> list[str]:
         changes.append(f"the audio was {old}, and is now {new}")
     elif before and any(before.get(key) != ready.record[key] for key in ("speakers", "sofa")):
         changes.append("the speaker layout or the SOFA file changed")
+    if before and _trims(before) != _trims(ready.record):
+        changes.append("the trims of the sounds changed")
     since = f"Since {resuming} last listened" if resuming else "Since the last listener"
     unmet = [warning for warning in ready.warnings if warning not in before.get("warnings", ())]
     return ["\n•  ".join([f"{since}:", *changes]), *unmet] if changes else unmet
+
+
+def _trims(record: Mapping[str, Any]) -> set[tuple[str, float]]:
+    trims = record.get("sound_trims", ())
+    return {(trim["sha256"], trim["trim_db"]) for trim in trims if trim["trim_db"]}
 
 
 def describe_audio(record: Mapping[str, Any]) -> str:
