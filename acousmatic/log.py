@@ -23,6 +23,12 @@ def log_path() -> Path:
     return Path(folder, "acousmatic.log")
 
 
+def read_log() -> str:
+    """All that is kept of it, oldest first."""
+    parts = (log_path().with_suffix(".log.1"), log_path())
+    return "".join(part.read_text("utf-8", "replace") for part in parts if part.exists())
+
+
 def is_mendable(error: BaseException) -> bool:
     """Whether the cause lies in the user's files or computer, and not in the program."""
     return isinstance(error, (*EXPECTED_ERRORS, OSError))

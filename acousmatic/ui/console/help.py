@@ -1,13 +1,16 @@
 """The boxes of the Help menu."""
 
 import platform
+from pathlib import Path
 
 from PySide6.QtCore import qVersion
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from acousmatic import __version__
 from acousmatic.log import log_path
-from acousmatic.ui.dialogs import message_box, open_file, show_message
+from acousmatic.ui.dialogs import ask_where_to_save, message_box, open_file, show_message
+from acousmatic.ui.jobs import Job, run_with_progress
+from acousmatic.ui.workspace import Workspace
 
 _FIRST_STEPS = """\
 1. Audio: choose the device and the headphones or loudspeakers, and set the level.
@@ -49,6 +52,23 @@ def open_log(parent: QWidget) -> None:
         open_file(parent, log_path())
     else:
         show_message(parent, "Error log", "No unexpected error has been logged.")
+
+
+def save_support_file(parent: QWidget, workspace: Workspace | None) -> None:
+    from acousmatic.ui.console.support_file import write_support_file
+
+    title, suggestion = "Save a support file", Path.home() / "acousmatic-support.txt"
+    if not (path := ask_where_to_save(parent, title, suggestion, {".txt": "Text"})):
+        return
+    if workspace:
+        workspace.playback.release()  # some systems hide a device that is in use
+    job = Job(write_support_file, path, workspace.folder if workspace else None)
+    if run_with_progress(parent, title, job):
+        text = (
+            f"{path} lists versions, audio devices and settings, and the error log. It holds no "
+            "answers. It does name files and folders, so read it before you send it."
+        )
+        show_message(parent, title, text)
 
 
 def show_about(parent: QWidget) -> None:

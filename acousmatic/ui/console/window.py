@@ -12,7 +12,7 @@ from acousmatic.errors import UserError
 from acousmatic.study.folder import Study
 from acousmatic.ui import preferences
 from acousmatic.ui.console import data_actions
-from acousmatic.ui.console.help import open_log, show_about, show_first_steps
+from acousmatic.ui.console.help import open_log, save_support_file, show_about, show_first_steps
 from acousmatic.ui.console.new_study import ask_new_study
 from acousmatic.ui.console.study_view import StudyView
 from acousmatic.ui.console.welcome import Welcome
@@ -41,6 +41,11 @@ class ConsoleWindow(QMainWindow):
         menu = self._menu("&Help")
         self._add(menu, "&First steps", partial(show_first_steps, self), "F1")
         self._add(menu, "Open the error &log", partial(open_log, self))
+        self._need_an_empty_seat.append(
+            self._add(
+                menu, "Save a &support file…", lambda: save_support_file(self, self.workspace)
+            )
+        )
         self._add(menu, "&About Acousmatic", partial(show_about, self))
         self.resize(QSize(1280, 820).boundedTo(self.screen().availableSize() - QSize(0, 32)))
         self._show_welcome()
