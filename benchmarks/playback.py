@@ -1,9 +1,9 @@
 """How soon sound starts and a lost device is reported, memory, and underflows beside a fit.
 
-    python benchmarks/playback.py [latency] [memory] [underflows] [lost]
+    python benchmarks/playback.py [latency] [memory] [underflows] [dropouts] [lost]
         [--block 1024] [--no-real-time] [--listeners 4600]
 
-All four play the default stimuli through the real player and PortAudio into a 16-channel JACK
+All play the default stimuli through the real player and PortAudio into a 16-channel JACK
 recorder (dummy driver, 48 kHz, 1024-frame blocks). JACK runs at real-time priority, as in a
 studio; --no-real-time is for a machine that does not allow that, and is harsher.
 
@@ -18,6 +18,8 @@ default of 4,600 listeners keeps the cores busy throughout. Each recording is al
 the offline render. About 7 minutes. On a second server, meanwhile, a metronome written in C plays
 into a recorder: its underflows are the machine's own, as when a virtual machine is paused for
 longer than a block. A block of 4096 is about the buffer that the player asks of a sound card.
+dropouts: 30 such pairs with no fit, to count false alarms. A reported dropout is false if the
+recording is the offline render up to the player's fade-out, and the server missed no cycle.
 lost: from stopping the server in the middle of a sound until the player reports the device lost.
 """
 
@@ -187,6 +189,35 @@ def underflows(settings, listeners, player, recorder, dome, clips):
     )
 
 
+def breaks_off(recording, pair, dome):
+    """Whether the recording leaves the render otherwise than by a fade of 10 ms."""
+    first, second = (render(clip, dome, RATE) for clip in pair)
+    expected = np.concatenate([first, np.zeros((RATE, first.shape[1]), np.float32), second])
+    expected, recording = (np.trim_zeros(each.max(axis=1)) for each in (expected, recording))
+    wrong = np.flatnonzero(recording[: len(expected)] != expected[: len(recording)])
+    if not len(wrong):  # cut dead, unless it stopped in a silence
+        return bool(expected[len(recording) :][:1].any())
+    return len(recording) - wrong[0] > RATE // 100 + 1
+
+
+def dropouts(player, recorder, dome, clips):
+    player.open(dome)
+    prepare(player, clips)
+    verdicts = Counter()
+    with server_underflows() as missed:
+        for _ in range(TRIALS):
+            missed.clear()
+            end, exact = whole_trial(player, recorder, dome, pair := random.sample(clips, 2))
+            wait_for_frames(recorder, RATE // 2)
+            if end == Finished():
+                verdicts["whole" if exact else "BROKEN UNNOTICED"] += 1
+            elif breaks_off(recorder.recording(), pair, dome):
+                verdicts["true dropout, in the recording"] += 1
+            else:
+                verdicts["the server missed a cycle" if missed else "FALSE ALARM"] += 1
+    print(f"{TRIALS} trials at a load of {os.getloadavg()[1]:.1f}: {dict(verdicts)}")
+
+
 def seconds_to_report_loss(settings, clips):
     with tempfile.TemporaryDirectory() as path, private_server(Path(path), **settings) as server:
         player = Player()
@@ -224,7 +255,7 @@ def main():
     asked = parser.parse_args()
     settings = {"block": asked.block, "real_time": asked.real_time}
     beside_fit = partial(underflows, settings, asked.listeners)
-    parts = {"latency": latency, "memory": memory, "underflows": beside_fit}
+    parts = {"latency": latency, "memory": memory, "underflows": beside_fit, "dropouts": dropouts}
     parts["lost"] = partial(lost, settings)
     random.seed(0)
     with tempfile.TemporaryDirectory() as scratch:
