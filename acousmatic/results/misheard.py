@@ -25,7 +25,7 @@ _SUSPECT_SUFFIXES = (".mp3", ".ogg", ".opus", ".amb", ".caf")
 
 
 def misheard_notes(folder: Path, database: Database, trials: Sequence[Trial]) -> list[str]:
-    """One note for each fault among these answers, and one if others heard those sounds rightly."""
+    """A note for each fault among these answers, and one if others heard those sounds rightly."""
     records = {(each.listener, each.number): each.audio for each in read_sittings(database)}
     early = {sitting for sitting, record in records.items() if _is_early(record)}
     if not early:
@@ -114,8 +114,10 @@ def _notes(wronged: dict[tuple[str, str], set[str]], spared: dict[str, set[str]]
     together: dict[tuple[str, str], set[str]] = defaultdict(set)
     for (fault, name), listeners in wronged.items():
         together[_in_order(listeners), fault].add(name)
+    if together:
+        yield "This study was begun with an earlier Acousmatic, which misread some kinds of file."
     for (codes, fault), names in sorted(together.items()):
-        yield f"{codes} heard {_sounds(names)} {fault}. This goes back to an earlier Acousmatic."
+        yield f"{codes} heard {_sounds(names)} {fault}."
     if mixed := {name for _, name in wronged} & spared.keys():
         others = {listener for name in mixed for listener in spared[name]}
         yield (

@@ -270,6 +270,7 @@ def test_a_format_goes_to_the_selected_files_that_it_fits(show, settle, workspac
     find(dialog, "Add files").click()
     settle()
     assert "Select b.wav and say what its format is" in find(dialog, "Use these sounds").toolTip()
+    choose(dialog, "Format", "Speaker feeds")  # which one channel would fit too
     choose(dialog, "Format", "Stereo")
     assert [row[2] for row in find(dialog, "Sound files").rows()[-3:]] == ["Mono", "Stereo", "Mono"]
 

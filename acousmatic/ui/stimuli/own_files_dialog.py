@@ -128,11 +128,13 @@ class OwnFilesDialog(QDialog):
             self._show_selection()
 
     def _declare_format(self) -> None:
-        """In a mixed selection, a format goes to the files that it can fit."""
+        """In a mixed selection, a format goes to the files that it fits and that state none."""
         declared, selected = self._format.currentData(), self._selected()
         reports = {index: self._files[index].report for index in selected}
         unfit = {n for n, report in reports.items() if report and declared in report.contradictions}
-        for index in set(selected) - unfit or unfit:
+        settled = {n for n, report in reports.items() if report and report.stated_format}
+        fitting = set(selected) - unfit
+        for index in fitting - settled or fitting or unfit:
             self._files[index].format = declared
         self._show_list(selected)
 
