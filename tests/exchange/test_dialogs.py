@@ -13,7 +13,7 @@ from acousmatic.ui.widgets import TextTable
 from acousmatic.ui.workspace import LISTENER_SEATED
 from tests.support.studies import run_listener
 from tests.support.tables import saved, workbook
-from tests.support.ui import PATIENCE, find, unnamed_controls, visible_text
+from tests.support.ui import PATIENCE, find, unnamed_controls, visible_text, when_dialog_opens
 
 
 class User:
@@ -150,10 +150,38 @@ def test_a_table_is_imported_once_and_can_be_taken_out_again(
     through_dialogs(lambda: dialogs.import_into(workspace, None), path, lambda u: u.press("Cancel"))
     for _ in range(2):
         through_dialogs(lambda: dialogs.import_into(workspace, None), path, steps)
-    message_boxes.press = ["Remove"]
+    when_dialog_opens(lambda dialog: find(dialog, "Remove").click())
     dialogs.undo_import_in(workspace, None)
     assert changes == [[("1", "S3", "S2")], [("1", "S3", "S2")], []]
     assert message_boxes.texts[1].startswith("Nothing was imported")
+
+
+def test_a_listener_taken_for_one_of_the_studys_can_be_given_a_prefix(
+    workspace, through_dialogs, message_boxes, tmp_path
+):
+    def as_other_people(user):
+        assert "give their codes a prefix" in visible_text(user.dialog)
+        user.press("They are other people")
+        user.press("Import")
+
+    for name, rows, steps in (
+        ("oslo", "1,S1,S2", lambda user: user.press("Import")),
+        ("york", "1,S1,S2\n2,S2,S1", as_other_people),
+    ):
+        (path := tmp_path / f"{name}.csv").write_text(f"listener,winner,loser\n{rows}\n")
+        through_dialogs(lambda: dialogs.import_into(workspace, None), path, steps)
+    database = open_database(workspace.study)
+    assert [trial.listener for trial in read_trials(database)] == ["1", "york-1", "york-2"]
+
+    def remove_the_first(dialog):
+        assert "york-2" in visible_text(dialog)
+        find(dialog, "Imports").selectRow(0)
+        assert "york-2" not in visible_text(dialog)
+        find(dialog, "Remove").click()
+
+    when_dialog_opens(remove_the_first)
+    dialogs.undo_import_in(workspace, None)
+    assert [trial.listener for trial in read_trials(database)] == ["york-1", "york-2"]
 
 
 def test_nothing_is_imported_while_a_listener_is_seated(workspace, message_boxes):

@@ -1,3 +1,4 @@
+import shutil
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -7,12 +8,14 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QDialog, QLineEdit
 from scipy.stats import binomtest
 
 from acousmatic.audio.booth import Booth, save_booth
+from acousmatic.stimuli.recipe import recipe_path, write_default_recipe
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store import records
 from acousmatic.store.database import Database
 from acousmatic.store.inclusion import PoolingUndecided, select_answers
 from acousmatic.store.records import Tally
 from acousmatic.store.safety.backups import list_backups
+from acousmatic.store.safety.second_copy import choose_second_copy
 from acousmatic.study.events import Page
 from acousmatic.ui import dialogs
 from acousmatic.ui.sessions.overview import favoured_position
@@ -20,8 +23,8 @@ from acousmatic.ui.widgets import TextTable
 from acousmatic.ui.workspace import Tab
 from tests.support.listening import shown_button
 from tests.support.sounds import write_short_stimuli
-from tests.support.studies import change_protocol, run_listener
-from tests.support.ui import find, unnamed_controls, when_dialog_opens
+from tests.support.studies import ask_instead, change_protocol, run_listener
+from tests.support.ui import find, unnamed_controls, visible_text, when_dialog_opens
 
 
 @contextmanager
@@ -223,6 +226,71 @@ def test_different_sounds_are_pooled_only_on_the_researchers_say(silent_desk):
         desk.click("Choose which to analyse")
     assert select_answers(desk.database).pooling_reason == "Only the length differs"
     desk.wait(lambda: "Analysed: 1, 2" in desk.text)
+
+
+def test_different_questions_are_asked_about_in_the_same_dialog(silent_desk):
+    desk = silent_desk()
+    add_listeners(desk)
+    ask_instead(desk.study, "Which is softer?")
+    add_listeners(desk)
+    assert "Say whether they belong together" in desk.text
+
+    def choose_the_second(dialog):
+        assert "“Which is softer?” (listeners: 1)" in visible_text(dialog)
+        find(dialog, "Set 1b").click()
+        shown_button(dialog, "Analyse these").click()
+
+    when_dialog_opens(choose_the_second)
+    desk.click("Choose which to analyse")
+    assert list(select_answers(desk.database).left_out) == ["L001"]
+    desk.wait(lambda: "Analysed: 1b" in desk.text)
+
+
+@pytest.mark.parametrize("button", ["Rehearse", "Start a listener"])
+def test_a_recipe_edited_by_hand_replaces_no_sound_unasked(silent_desk, button):
+    desk = silent_desk()
+    recipe = recipe_path(desk.study.folder)
+    recipe.unlink(missing_ok=True)
+    write_default_recipe(desk.study.folder)
+    before = {path: path.read_bytes() for path in desk.study.stimuli_folder.glob("*.*")}
+    desk.click(button)
+    assert desk.tab.run is None and "Nothing has been replaced" in desk.text
+    assert shown_button(desk.tab, "Open the Stimuli tab")
+    assert {path: path.read_bytes() for path in desk.study.stimuli_folder.glob("*.*")} == before
+
+
+def test_a_listener_is_renamed_and_a_failed_backup_is_told(silent_desk, message_boxes):
+    def rename(code):
+        def type_it(dialog):
+            dialog.findChild(QLineEdit).setText(code)
+            shown_button(dialog, "Rename").click()
+
+        desk.select("L001")
+        when_dialog_opens(type_it)
+        desk.click("Rename")
+
+    desk = silent_desk()
+    add_listeners(desk, 2)
+    rename("L002")
+    assert "is in use" in message_boxes.texts[-1]
+    backups = desk.study.sessions_folder / "backups"
+    shutil.rmtree(backups)
+    backups.touch()
+    rename("P17")
+    assert list(desk.rows()) == ["L002", "P17"]
+    assert "No backup could be made" in message_boxes.texts[-1]
+
+
+def test_an_absent_second_copy_stops_nobody_and_an_erasure_names_it(
+    silent_desk, message_boxes, tmp_path
+):
+    desk = silent_desk()
+    choose_second_copy(desk.study, tmp_path).rmdir()
+    desk.see_out(desk.seat())
+    desk.select("L001")
+    message_boxes.press = ["Erase"]
+    desk.click("Erase")
+    assert "was not reached" in message_boxes.texts[-1]
 
 
 def test_a_listener_is_left_out_with_a_reason_and_taken_back(silent_desk):

@@ -1,3 +1,4 @@
+import shutil
 import sys
 import threading
 
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from acousmatic import __version__
 from acousmatic.log import log_path
+from acousmatic.stimuli.manifest import manifest_path
 from acousmatic.stimuli.stimulus_set import needs_rendering
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
@@ -213,6 +215,68 @@ def test_the_versions_can_be_reached_by_keyboard(qtbot, window, study, open_stud
     find(window, "Versions").click()
 
 
+def test_an_older_database_is_named_and_brought_together(
+    qtbot, window, study, open_study, message_boxes
+):
+    run_listener(study)
+    older = study_database(study).path.read_bytes()
+    run_listener(study)
+    study_database(study).path.write_bytes(older)
+    open_study(study)
+    assert "answers of “L002”" in visible_text(window.view.health)
+    find(window.view.health, "Bring them together").click()
+    assert "Recovered" in message_boxes.texts[-1] and codes(study) == ["L001", "L002"]
+    qtbot.waitUntil(window.view.health.isHidden, timeout=PATIENCE)
+
+
+def test_a_second_copy_is_chosen_missed_and_stopped(
+    qtbot, window, study, open_study, tmp_path, monkeypatch, message_boxes
+):
+    (drive := tmp_path / "drive").mkdir()
+    open_study(study)
+    pick_files(monkeypatch, drive)
+    message_boxes.press = ["Choose a folder…"]
+    action(window, "Second copy of the backups…").trigger()
+    assert len(list(drive.glob("*/*.sqlite"))) == 1
+    shutil.rmtree(drive)
+    open_study(study)
+    assert "cannot be reached" in visible_text(window.view.health)
+    message_boxes.press = ["Stop the second copy"]
+    action(window, "Second copy of the backups…").trigger()
+    qtbot.waitUntil(window.view.health.isHidden, timeout=PATIENCE)
+
+
+def test_a_database_file_is_merged(window, study, open_study, tmp_path, monkeypatch):
+    booth = make_study(tmp_path / "booth")
+    run_listener(booth)
+    open_study(study)
+    pick_files(monkeypatch, study_database(booth).path)
+    action(window, "Merge a database file…").trigger()
+    assert codes(study) == ["L001"]
+
+
+def test_sounds_that_have_lost_their_manifest_are_not_replaced_unasked(window, study, open_study):
+    manifest_path(study.folder).unlink()
+    sound = (study.stimuli_folder / "S1.wav").read_bytes()
+    open_study(study)
+    assert find(window.view.health, "Make the sounds").isVisible()
+    assert needs_rendering(study.folder)
+    assert (study.stimuli_folder / "S1.wav").read_bytes() == sound
+
+
+def test_a_new_study_in_a_synced_folder_is_warned_of(window, tmp_path):
+    def look(dialog):
+        for place, synced in ((tmp_path / "OneDrive", True), (tmp_path / "Work", False)):
+            place.mkdir()
+            find(dialog, "Inside the folder").setText(str(place))
+            assert ("synced by OneDrive" in visible_text(dialog)) == synced
+            assert find(dialog, "Create").isEnabled()
+        dialog.reject()
+
+    when_dialog_opens(look)
+    window.new_study()
+
+
 def test_back_up_now(window, study, open_study, message_boxes):
     open_study(study)
     action(window, "Restore a backup…").trigger()
@@ -261,7 +325,7 @@ def test_the_file_menu_imports_exports_and_undoes_an_import(
     action(window, "Export…").trigger()
     assert read_answers(tmp_path / "data.xlsx").answers == read_answers(table).answers
 
-    message_boxes.press = ["Remove"]
+    when_dialog_opens(lambda dialog: find(dialog, "Remove").click())
     action(window, "Undo an import…").trigger()
     assert codes(study) == []
 

@@ -40,6 +40,8 @@ class AnswerImport:
     file: Path
     prefix: str
     notes: tuple[str, ...]
+    offers: tuple[SuggestedFix, ...] = ()
+    """Other readings that the notes suggest."""
 
     def store(self, database: Database) -> list[str]:
         """Returns what happened, and then any warnings."""
@@ -105,7 +107,9 @@ def plan_import(
             "Imported answers are not pooled with the study's own until you say so, in the "
             "Analysis tab or with 'acousmatic pool'."
         )
-    return AnswerImport(table, file, prefix, tuple(notes))
+    doubtful = [] if table.identifiers or prefix else [*present, *outcome.erased]
+    offers = (_other_people(table, doubtful[0], prefix),) if doubtful else ()
+    return AnswerImport(table, file, prefix, tuple(notes), offers)
 
 
 def what_undoing_removes(database: Database, chosen: Import) -> str:
@@ -132,16 +136,20 @@ def undo_import(database: Database, chosen: Import) -> list[str]:
     ]
 
 
+def _other_people(table: AnswerTable, example: str, prefix: str) -> SuggestedFix:
+    suggestion = f"{Path(table.name).stem[:20]}-{prefix}"
+    label = f"They are other people: call them {quoted(suggestion + example)} etc."
+    return suggest(label, "listener-prefix", suggestion)
+
+
 def _codes_taken(table: AnswerTable, names: list[str], prefix: str) -> Ambiguity:
     rows = zip(table.row_numbers, table.answers, strict=True)
     row = next(number for number, answer in rows if answer.listener == names[0])
-    suggestion = f"{Path(table.name).stem[:20]}-{prefix}"
-    label = f"They are other people: call them {quoted(suggestion + names[0])} etc."
     return Ambiguity(
         f"the study already has other answers from "
         f"{listed([prefix + name for name in names], 5)}, or once had. If this is a corrected "
         "table, undo the earlier import first. If these are other people, give them other codes.",
-        [suggest(label, "listener-prefix", suggestion)],
+        [_other_people(table, names[0], prefix)],
         at=Place(table.name, row),
     )
 

@@ -134,7 +134,8 @@ class AnalysisState(QObject):
         job.failed.connect(self._complain)
         job.start()
 
-    def _recorded(self) -> None:
+    def _recorded(self, warnings: list[str]) -> None:
+        self.said.emit(" ".join(warnings), "warning")
         self._wanted = None
         self._workspace.data_changed.emit()
 

@@ -14,17 +14,30 @@ from acousmatic.store.safety.backups import Backup, back_up, list_backups, study
 from acousmatic.store.safety.copies import backups_folder
 from acousmatic.store.safety.merging import DifferentSounds, merge_studies
 from acousmatic.store.safety.restoring import restore_backup
+from acousmatic.store.safety.second_copy import choose_second_copy, second_copy
+from acousmatic.store.safety.warnings import second_copy_warning
 from acousmatic.store.schema import upgraded_copy
 from acousmatic.study.folder import Study
-from acousmatic.ui.dialogs import ask_for_folder, confirm, run_dialog, show_error, show_message
+from acousmatic.ui.dialogs import (
+    ask_for_file,
+    ask_for_folder,
+    choose,
+    confirm,
+    file_filter,
+    run_dialog,
+    show_error,
+    show_message,
+)
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.widgets import TextTable, button, column, disable_because, label, row
 from acousmatic.ui.workspace import Workspace
 
 _EXPLANATION = (
-    "The study goes back to the answers in the backup that you choose. The present database is "
-    "kept beside the backups, and listeners who were erased stay erased."
+    "What this backup and the study's other copies hold is added to the database. Nothing goes "
+    "back in time: newer listeners and decisions stay, and so do erasures. The present database "
+    "is kept beside the backups."
 )
+_CHOOSE_FOLDER, _STOP_COPYING = "Choose a folder…", "Stop the second copy"
 
 
 def import_table(workspace: Workspace, parent: QWidget) -> None:
@@ -46,10 +59,42 @@ def export_tables(workspace: Workspace, parent: QWidget) -> None:
 
 
 def back_up_now(workspace: Workspace, parent: QWidget) -> None:
-    job = Job(lambda progress: back_up(open_database(workspace.study), "manual"))
+    def make(progress: Progress) -> str:
+        database = open_database(workspace.study)
+        path = back_up(database, "manual")
+        if not (remark := second_copy_warning(database)):
+            folder = second_copy(workspace.study)
+            advice = "Against the loss of this disk, choose a second copy in the File menu."
+            remark = f"The second copy is in {folder}" if folder else advice
+        return f"The answers were copied to {path}\n\n{remark}"
+
+    job = Job(make)
     if run_with_progress(parent, "Backing up", job):
-        advice = "Against the loss of this disk, also copy the study's folder to another one."
-        show_message(parent, "Backed up", f"The answers were copied to {job.result}\n\n{advice}")
+        workspace.data_changed.emit()
+        show_message(parent, "Backed up", job.result)
+
+
+def set_second_copy(workspace: Workspace, parent: QWidget) -> None:
+    study, title = workspace.study, "Second copy of the backups"
+    try:
+        folder = second_copy(study)
+    except UserError as error:
+        show_error(parent, title, str(error))
+        return
+    text = (
+        f"Each backup is also written to {folder}\n\nIf you stop, the copies there stay."
+        if folder
+        else "Each backup can also be written to a folder on another disk, against the loss of "
+        "this one. It holds the answers and the protocol, but not the sounds."
+    )
+    answer = choose(parent, title, text, [_CHOOSE_FOLDER, *([_STOP_COPYING] if folder else [])])
+    place = ask_for_folder(parent, title, Path.home()) if answer == _CHOOSE_FOLDER else None
+    if place is None and answer != _STOP_COPYING:
+        return
+    if run_with_progress(parent, title, Job(lambda progress: choose_second_copy(study, place))):
+        workspace.data_changed.emit()
+        if place:
+            back_up_now(workspace, parent)
 
 
 class BackupDialog(QDialog):
@@ -111,9 +156,21 @@ def restore(workspace: Workspace, parent: QWidget) -> bool:
     job = Job(lambda progress: restore_backup(study, backup.path if backup else None))
     if not run_with_progress(parent, "Restoring the backup", job):
         return False
-    outcome = "The backup was restored." if backup else "There was no backup to start from."
+    outcome = (
+        "The backup was restored, and everything newer was kept."
+        if backup
+        else "There was no backup to start from."
+    )
     show_message(parent, "Restored", "\n\n".join([outcome, *job.result.describe()]))
     return True
+
+
+def bring_together(workspace: Workspace, parent: QWidget) -> bool:
+    """A restore from every copy, with no backup to choose."""
+    job = Job(lambda progress: restore_backup(workspace.study))
+    if done := run_with_progress(parent, "Bringing the copies together", job):
+        show_message(parent, "Brought together", "\n\n".join(job.result.describe()))
+    return done
 
 
 def _is_damaged(study: Study) -> bool:
@@ -130,14 +187,19 @@ def merge(workspace: Workspace, parent: QWidget) -> None:
         _merge_booth(workspace, parent, folder, allow_different_sounds=False)
 
 
+def merge_file(workspace: Workspace, parent: QWidget) -> None:
+    kinds = file_filter("Databases", [".sqlite"])
+    if file := ask_for_file(parent, "Choose a study's database, or a backup of it", kinds):
+        _merge_booth(workspace, parent, file, allow_different_sounds=False)
+
+
 def _merge_booth(
-    workspace: Workspace, parent: QWidget, folder: Path, *, allow_different_sounds: bool
+    workspace: Workspace, parent: QWidget, booth: Path, *, allow_different_sounds: bool
 ) -> None:
     def attempt(progress: Progress) -> Absorbed | DifferentSounds:
-        booths = [folder]
         try:
             return merge_studies(
-                workspace.study, booths, allow_different_sounds=allow_different_sounds
+                workspace.study, [booth], allow_different_sounds=allow_different_sounds
             )[0]
         except DifferentSounds as refusal:
             return refusal
@@ -151,4 +213,4 @@ def _merge_booth(
         return
     offer = "They can be added as a set of their own, which is not pooled until you say so."
     if confirm(parent, "Different sounds", f"{job.result}\n\n{offer}", "Add as a separate set"):
-        _merge_booth(workspace, parent, folder, allow_different_sounds=True)
+        _merge_booth(workspace, parent, booth, allow_different_sounds=True)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from acousmatic.log import explain
-from acousmatic.ui.console.data_actions import restore
+from acousmatic.ui.console.data_actions import bring_together, restore
 from acousmatic.ui.console.health import Health
 from acousmatic.ui.widgets import EmptyState, button, column, label, tooltip
 from acousmatic.ui.workspace import Tab, Workspace
@@ -75,7 +75,7 @@ class StudyView(QWidget):
         name.setToolTip(tooltip(str(workspace.folder)))
         name.setContentsMargins(0, 0, 16, 10)
         self._book.setCornerWidget(name)
-        self.health = Health(workspace, self.restore)
+        self.health = Health(workspace, self.restore, self._bring_together)
         self.setLayout(column((self._book, 1), self.health, spacing=0, margins=0))
         workspace.tab_requested.connect(self.show_tab)
         self._book.currentChanged.connect(self._tab_changed)
@@ -96,6 +96,10 @@ class StudyView(QWidget):
             for tab in reversed(self.tabs.values()):
                 if shutdown := getattr(tab.content, "shutdown", None):
                     turns.callback(shutdown)
+
+    def _bring_together(self) -> None:
+        if bring_together(self.workspace, self):
+            self.workspace.data_changed.emit()
 
     def _tab_changed(self) -> None:
         self.health.set_editor_visible(self._book.currentWidget() is self.tabs[Tab.STUDY])

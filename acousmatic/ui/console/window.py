@@ -142,11 +142,13 @@ class ConsoleWindow(QMainWindow):
             self._add_for_data(menu, "&Undo an import…", data_actions.undo_import),
             self._add_for_data(menu, "&Export…", data_actions.export_tables, "Ctrl+E"),
             self._add_for_data(menu, "&Merge another booth's study…", data_actions.merge),
+            self._add_for_data(menu, "Merge a &database file…", data_actions.merge_file),
         ]
         menu.addSeparator()
         self._need_an_empty_seat += [
             self._add_for_data(menu, "&Back up now", data_actions.back_up_now),
             self._add_for_study(menu, "Re&store a backup…", StudyView.restore),
+            self._add_for_data(menu, "Second co&py of the backups…", data_actions.set_second_copy),
         ]
         menu.addSeparator()
         self._add(menu, "&Quit", self.close, "Ctrl+Q")

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from PySide6.QtWidgets import QInputDialog, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from acousmatic.progress import Progress
 from acousmatic.store.exchange.exporting import export_study
@@ -13,7 +13,7 @@ from acousmatic.store.exchange.importing import (
     undo_import,
     what_undoing_removes,
 )
-from acousmatic.store.exchange.imports import list_imports
+from acousmatic.store.exchange.imports import Import, list_imports
 from acousmatic.store.inclusion import pooling_warning
 from acousmatic.store.opening import open_database
 from acousmatic.tables.answers import AnswerTable
@@ -24,13 +24,13 @@ from acousmatic.ui.dialogs import (
     ask_for_folder,
     ask_where_to_save,
     choose,
-    confirm,
     run_dialog,
     show_message,
 )
 from acousmatic.ui.exchange.settings import TABLE_KINDS
 from acousmatic.ui.exchange.table_dialog import TABLE_FILES, TableDialog
 from acousmatic.ui.jobs import Job, run_with_progress
+from acousmatic.ui.widgets import TextTable, button, column, disable_because, label, row
 from acousmatic.ui.workspace import LISTENER_SEATED, Workspace
 
 _WORKBOOK, _FOLDER = "Excel workbook…", "Folder of CSV files…"
@@ -51,7 +51,14 @@ def import_into(workspace: Workspace, parent: QWidget | None) -> None:
     ) -> AnswerImport | CovariateImport:
         return plan_import(study, path, table, options)
 
-    dialog = TableDialog(parent, path, list(TABLE_KINDS), plan, into_study=True)
+    dialog = TableDialog(
+        parent,
+        path,
+        list(TABLE_KINDS),
+        plan,
+        into_study=True,
+        offers=lambda planned: planned.offers if isinstance(planned, AnswerImport) else (),
+    )
     planned = dialog.outcome if run_dialog(dialog) else None
     if planned:
         job = Job(lambda progress: planned.store(open_database(study)))
@@ -60,24 +67,50 @@ def import_into(workspace: Workspace, parent: QWidget | None) -> None:
             show_message(parent, title, "\n\n".join(job.result))
 
 
+class UndoDialog(QDialog):
+    """`imports` gives each one with what would go with it."""
+
+    def __init__(self, parent: QWidget | None, imports: list[tuple[Import, str]]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Undo an import")
+        self.resize(640, 380)
+        self.chosen: Import | None = None
+        self._imports = imports
+        self._table = TextTable("Imports", ["Number", "Import"])
+        self._table.set_rows((each.number, str(each)) for each, _ in imports)
+        self._what_goes = label()
+        self._remove = button("Remove", self.accept)
+        cancel = button("Cancel", self.reject)
+        cancel.setDefault(True)
+        advice = label("The file itself is not touched, and can be imported again.", "muted")
+        buttons = row(None, self._remove, cancel)
+        self.setLayout(column(self._table, self._what_goes, advice, buttons, spacing=10))
+        self._table.selection_changed.connect(self._describe)
+        self._table.selectRow(len(imports) - 1)
+
+    def _describe(self) -> None:
+        place = self._table.selected_row()
+        self.chosen, what_goes = (None, "") if place is None else self._imports[place]
+        self._what_goes.setText(what_goes)
+        disable_because(self._remove, None if self.chosen else "Choose an import.")
+
+
 def undo_import_in(workspace: Workspace, parent: QWidget | None) -> None:
     study, title = workspace.study, "Undo an import"
-    listing = Job(lambda progress: list_imports(open_database(study)))
+
+    def read(progress: Progress) -> list[tuple[Import, str]]:
+        database = open_database(study)
+        return [(each, what_undoing_removes(database, each)) for each in list_imports(database)]
+
+    listing = Job(read)
     if not run_with_progress(parent, title, listing):
         return
-    imports = {f"{each.number}: {each}": each for each in listing.result}
-    if not imports:
+    if not listing.result:
         show_message(parent, title, "Nothing has been imported into this study.")
         return
-    name, chosen = next(iter(imports)), True
-    if len(imports) > 1:
-        name, chosen = QInputDialog.getItem(parent, title, "Import", list(imports), 0, False)
-    if not chosen:
-        return
-    question = what_undoing_removes(open_database(study), imports[name])
-    question += " The file itself is not touched, and can be imported again."
-    if confirm(parent, title, question, "Remove"):
-        job = Job(lambda progress: undo_import(open_database(study), imports[name]))
+    dialog = UndoDialog(parent, listing.result)
+    if run_dialog(dialog) and (chosen := dialog.chosen):
+        job = Job(lambda progress: undo_import(open_database(study), chosen))
         if run_with_progress(parent, title, job):
             workspace.data_changed.emit()
             show_message(parent, title, "\n\n".join(job.result))

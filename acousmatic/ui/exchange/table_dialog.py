@@ -55,10 +55,12 @@ class TableDialog(QDialog, Generic[Outcome]):
         finish: Finish[Outcome],
         *,
         into_study: bool = False,
+        offers: Callable[[Outcome], Sequence[SuggestedFix]] = lambda outcome: (),
     ) -> None:
         super().__init__(parent)
         self.outcome: Outcome | None = None
         self._path, self._table_kinds, self._finish = path, table_kinds, finish
+        self._offers = offers
         self._job: Job | None = None
         self._grids: dict[tuple[object, ...], Grid] = {}
         self.setWindowTitle(f"{'Import' if into_study else 'Open'} {path.name}")
@@ -136,7 +138,7 @@ class TableDialog(QDialog, Generic[Outcome]):
         self._preview.show_content(content, self._settings.options.listener_prefix)
         if problem is None and outcome is not None:
             self.outcome = outcome
-            self._say(summary, "good", notes=outcome.notes)
+            self._say(summary, "good", self._offers(outcome), outcome.notes)
             disable_because(self._accept, None)
         else:
             fixes = problem.fixes if isinstance(problem, Ambiguity) else ()
@@ -147,7 +149,7 @@ class TableDialog(QDialog, Generic[Outcome]):
         self, text: str, tone: Tone, fixes: Sequence[SuggestedFix] = (), notes: Sequence[str] = ()
     ) -> None:
         self._verdict.say(text, tone)
-        self._notes.setText("Or say how to read it:" if fixes else "\n".join(notes))
+        self._notes.setText("Or say how to read it:" if fixes and not notes else "\n".join(notes))
         self._notes.setVisible(bool(self._notes.text()))
         while item := self._fix_buttons.takeAt(0):
             if old := item.widget():

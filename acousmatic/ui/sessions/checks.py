@@ -13,13 +13,18 @@ from acousmatic.audio.playback.preflight import Preflight, preflight
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import Cause, UserError, caused_by
 from acousmatic.progress import Progress
-from acousmatic.stimuli.stimulus_set import needs_rendering, render_stimuli
+from acousmatic.stimuli.stimulus_set import needs_rendering
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_sittings
 from acousmatic.store.running import clips_for
 from acousmatic.store.versions import changes_since_last_listener
 from acousmatic.study.folder import Study
+
+_SOUNDS_OUTDATED = (
+    "A sound is missing, or the recipe has changed since the sounds were made. Nothing has been "
+    "replaced. Make the sounds in the Stimuli tab, or put back what was changed."
+)
 
 
 @dataclass
@@ -28,7 +33,6 @@ class Readiness(Preflight):
     """What the researcher must agree to: changes, and warnings that she has not met before."""
     booth: Booth = field(default_factory=Booth)
     clips: tuple[Clip, ...] = ()
-    rendered: bool = False
 
 
 def find_device(study: Study, progress: Progress) -> None:
@@ -41,15 +45,12 @@ def check_readiness(
 ) -> Readiness:
     ready = Readiness()
     try:
-        with caused_by(Cause.SOUNDS):
-            remaking = resuming is None and needs_rendering(study.folder)
-        # Another copy of the app may have a listener, whose sounds and device must be left alone.
-        with take_run_lock(study) if remaking or audible else nullcontext():
+        # Another copy of the app may have a listener, whose device must be left alone.
+        with take_run_lock(study) if audible else nullcontext():
             # No change to the study's sounds reaches a listener who resumes.
             with caused_by(None if resuming else Cause.SOUNDS):
-                if remaking:
-                    render_stimuli(study.folder, progress)
-                    ready.rendered = True
+                if resuming is None and needs_rendering(study.folder):
+                    raise UserError(_SOUNDS_OUTDATED)
                 ready.clips = clips_for(study, resuming)
             if audible:
                 ready.booth = load_booth(study.folder)

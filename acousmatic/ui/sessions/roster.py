@@ -1,15 +1,17 @@
 """The table of listeners, and what can be done with one of them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QInputDialog, QStackedWidget, QWidget
 
 from acousmatic.store.inclusion import exclude_listener, include_listener, offers_choice
 from acousmatic.store.records import Listener, Status
+from acousmatic.store.running import rename_listener
 from acousmatic.store.safety.erasing import Erasure, erase_listener
 from acousmatic.study.session import ListeningSession
-from acousmatic.ui.dialogs import ask_reason, confirm
+from acousmatic.ui.dialogs import ask_reason, confirm, run_dialog, show_error
 from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.sessions.details import list_versions, read_listener_record, show_listings
 from acousmatic.ui.sessions.overview import Overview, read_overview
@@ -49,13 +51,22 @@ class Roster(QWidget):
         self._pages.addWidget(self._table)
         self._resume = button("Resume", lambda: self.resume_requested.emit(self._chosen().code))
         self._details = button("Details…", self._show_details)
+        self._rename = button("Rename…", self._rename_chosen)
         self._exclude = button("Leave out…", self._leave_out)
         self._include = button("Take back in", self._take_back)
         self._erase = button("Erase…", self._erase_chosen)
         self._notes = label(role="muted")
 
         heading = row(label("Listeners", "heading"), self._summary, None, self._versions)
-        actions = row(self._resume, self._details, self._exclude, self._include, None, self._erase)
+        actions = row(
+            self._resume,
+            self._details,
+            self._rename,
+            self._exclude,
+            self._include,
+            None,
+            self._erase,
+        )
         parts = (heading, self._pooling, (self._pages, 1), actions, self._notes)
         self.setLayout(column(*parts, margins=0))
         self._table.selection_changed.connect(self._enable)
@@ -164,7 +175,7 @@ class Roster(QWidget):
         disable_because(
             self._resume, unavailable or ("This listener has nothing left to do." if over else None)
         )
-        for control in (self._details, self._exclude, self._include, self._erase):
+        for control in (self._details, self._rename, self._exclude, self._include, self._erase):
             disable_because(control, unavailable)
         left_out = bool(listener and listener.exclusion_reason)
         self._exclude.setVisible(not left_out)
@@ -194,16 +205,35 @@ class Roster(QWidget):
         if self._overview and ask_pooling(self, self._overview.database):
             self._workspace.data_changed.emit()
 
+    def _rename_chosen(self) -> None:
+        old, study = self._chosen().code, self._workspace.study
+        dialog = QInputDialog(self)
+        dialog.setWindowTitle("Rename a listener")
+        dialog.setLabelText("The listener's new code. The old one is never given to anyone else.")
+        dialog.setOkButtonText("Rename")
+        dialog.setTextValue(old)
+        if run_dialog(dialog) and (new := dialog.textValue().strip()) != old:
+            self._store("Renaming", lambda: rename_listener(study, old, new), select=new)
+
     def _leave_out(self) -> None:
-        code = self._chosen().code
-        if self._overview and (reason := ask_reason(self, code)):
-            exclude_listener(self._overview.database, code, reason)
-            self._workspace.data_changed.emit()
+        code, overview = self._chosen().code, self._overview
+        if overview and (reason := ask_reason(self, code)):
+            self._store("Leaving out", lambda: exclude_listener(overview.database, code, reason))
 
     def _take_back(self) -> None:
-        assert self._overview
-        include_listener(self._overview.database, self._chosen().code)
-        self._workspace.data_changed.emit()
+        code, overview = self._chosen().code, self._overview
+        assert overview
+        self._store("Taking back in", lambda: include_listener(overview.database, code))
+
+    def _store(
+        self, title: str, change: Callable[[], list[str]], select: str | None = None
+    ) -> None:
+        job = Job(lambda progress: change())
+        if run_with_progress(self, title, job):
+            self._wanted = select
+            self._workspace.data_changed.emit()
+            if job.result:
+                show_error(self, "The change is stored", "\n\n".join(job.result))
 
     def _erase_chosen(self) -> None:
         code, study = self._chosen().code, self._workspace.study
@@ -217,6 +247,11 @@ class Roster(QWidget):
         job = Job(lambda progress: erase_listener(study, code))
         if run_with_progress(self, f"Erasing {code}", job):
             self.reported.emit(_describe_erasure(code, job.result))
+            if job.result.not_reached:
+                # The listener has left the table, so there is no row on which to press Erase.
+                again = f"To erase again, run: acousmatic erase STUDY {code}"
+                text = "\n\n".join([*job.result.not_reached, again])
+                show_error(self, "The erasure did not reach every copy", text)
         self._workspace.data_changed.emit()
 
 

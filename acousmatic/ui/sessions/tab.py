@@ -142,8 +142,6 @@ class SessionsTab(QWidget):
         if not results:
             return None
         ready = results[0]
-        if ready.rendered:
-            workspace.stimuli_changed.emit()
         if ready.problems:
             self._show_problems(ready.problems, "error")
             return None
