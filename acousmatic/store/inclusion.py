@@ -140,9 +140,13 @@ def pool_sound_sets(database: Database, chosen: Collection[int | str], reason: s
     return back_up_or_warn(database, "decision")
 
 
-def adopt_later_pooling(target: sqlite3.Connection, source: sqlite3.Connection) -> None:
+def adopt_later_pooling(
+    target: sqlite3.Connection, source: sqlite3.Connection, *, same_study: bool
+) -> None:
+    """Another booth's choice is taken only if it covers every set here."""
     theirs = _last_pooling(source)
-    if theirs.decided_at > _last_pooling(target).decided_at and theirs.settles(target):
+    later = theirs.decided_at > _last_pooling(target).decided_at
+    if later and (same_study or theirs.settles(target)):
         theirs.store(target)
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from acousmatic.store.database import DamagedDatabase, Database
-from acousmatic.store.safety.backups import back_up, list_backups, study_database
+from acousmatic.store.safety.backups import back_up, back_up_or_warn, list_backups, study_database
+from acousmatic.store.safety.copies import inventory_of
 from acousmatic.store.schema import (
     column_names,
     expected_columns,
@@ -47,6 +48,7 @@ def open_database(study: Study) -> Database:
         try:
             back_up(database, "before-migration")
             migrate(database)
+            _keep_undone_twice_out(study, database)
         except StorageError as error:
             return UnmigratedDatabase(database.path, str(error))
     return database
@@ -55,6 +57,26 @@ def open_database(study: Study) -> Database:
 def migrate(database: Database) -> None:
     with database.connected() as connection:
         upgrade(connection)
+
+
+def _keep_undone_twice_out(study: Study, database: Database) -> None:
+    """Version 1 noted only the first undoing of an import.
+
+    A backup that holds the second import would otherwise seem to know more than the database.
+    """
+    with database.reading() as connection:
+        rows = connection.execute("SELECT uid FROM undone EXCEPT SELECT uid FROM listeners")
+        gone = {uid for (uid,) in rows}
+    again = {
+        (uid, entry.imported_at)
+        for backup in (list_backups(study) if gone else ())
+        for uid, entry in inventory_of(backup.path).listeners.items()
+        if uid in gone and entry.imported_at == "1"
+    }
+    if again:
+        with database.writing() as connection:
+            connection.executemany("INSERT OR IGNORE INTO undone VALUES (?, ?)", again)
+        back_up_or_warn(database, "after-undo")
 
 
 def has_database(study: Study) -> bool:

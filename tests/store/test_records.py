@@ -212,6 +212,20 @@ def test_a_code_that_a_released_study_erased_goes_to_no_newcomer(study, run, tmp
     assert codes(released)[-1] == f"L005-{study.name}"
 
 
+def test_an_import_that_a_released_study_undid_twice_stays_undone(run, tmp_path):
+    released = rebuild(Path(__file__).with_name("format_1"), tmp_path / "released")
+    for path in (list_backups(released)[0].path, backups.study_database(released).path):
+        with closing(sqlite3.connect(path)) as connection, connection:
+            connection.execute("INSERT INTO undone SELECT uid FROM listeners WHERE code = 'P1'")
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("DELETE FROM listeners WHERE code = 'P1'")
+    assert run("imports", on=released).err == ""
+    path.unlink()
+    run("restore", on=released)
+    assert "P1" not in codes(released)
+
+
 def test_exported_covariates_find_their_listener_under_another_code(
     study, booth, run, table, tmp_path
 ):

@@ -99,6 +99,16 @@ def test_a_choice_outlasts_a_restore_and_a_new_subset(mixed, database):
     assert list(chosen.left_out) == ["L001"] and "1b 1c" in chosen.warning
 
 
+def test_an_older_database_put_in_place_does_not_bring_back_an_older_choice(mixed, database):
+    pool(mixed, "1a")
+    older = database.path.read_bytes()
+    pool(mixed, "1b")
+    database.path.write_bytes(older)
+    assert "a later choice" in run_cli("backup", mixed.folder).err
+    assert run_cli("restore", mixed.folder).err == ""
+    assert list(select_answers(database).left_out) == ["L001"]
+
+
 def test_a_choice_means_the_same_where_the_labels_differ(mixed):
     booth = mixed.folder.with_name("b")
     pool(mixed, "1b")

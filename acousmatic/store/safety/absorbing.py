@@ -99,7 +99,7 @@ def absorb(
             theirs["source"] = theirs["source"] or booth
             _absorb_listener(target, source, theirs, undone, outcome)
     reserve_codes(target, dict(source.execute("SELECT digest, uid FROM codes")))
-    adopt_later_pooling(target, source)
+    adopt_later_pooling(target, source, same_study=booth is None)
     return outcome
 
 

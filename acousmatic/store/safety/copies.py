@@ -33,6 +33,7 @@ class Inventory:
     erased: set[str] = field(default_factory=set)
     undone: set[tuple[str, str | None]] = field(default_factory=set)
     codes: dict[str, str] = field(default_factory=dict)
+    pooled_at: str = ""
 
 
 @dataclass
@@ -42,9 +43,10 @@ class Lacking:
     answers: list[str] = field(default_factory=list)
     erasures: list[str | None] = field(default_factory=list)  # None for one who is not here
     decisions: list[str] = field(default_factory=list)
+    pooling: bool = False
 
     def __bool__(self) -> bool:
-        return bool(self.answers or self.erasures or self.decisions)
+        return bool(self.answers or self.erasures or self.decisions or self.pooling)
 
 
 def backups_folder(database: Database) -> Path:
@@ -78,17 +80,19 @@ def inventory_in(connection: sqlite3.Connection) -> Inventory:
         ")), '')), coalesce(exclusion_changed_at, ''), coalesce(renamed_at, '') FROM listeners"
     )
     covariates = "SELECT uid, c.imported_at FROM listeners JOIN covariates c ON listener = id"
+    last_pooling = "SELECT coalesce((SELECT decided_at FROM poolings ORDER BY id DESC), '')"
     return Inventory(
         {uid: Entry(str(code), time, *map(str, rest)) for uid, code, time, *rest in rows},
         set(connection.execute(covariates)),
         erased_uids(connection),
         set(connection.execute("SELECT uid, imported_at FROM undone")),
         dict(connection.execute("SELECT digest, uid FROM codes")),
+        str(connection.execute(last_pooling).fetchone()[0]),
     )
 
 
 def lacking(ours: Inventory, theirs: Inventory) -> Lacking:
-    found = Lacking()
+    found = Lacking(pooling=theirs.pooled_at > ours.pooled_at)
     alive = {
         uid: entry
         for uid, entry in theirs.listeners.items()

@@ -130,7 +130,8 @@ def _second_copies(study: Study, erasure: Erasure) -> list[Path]:
         return []
     present = [folder for folder in folders if folder.is_dir()]
     erasure.not_reached += [
-        f"The second copy in {folder} was not reached. Connect its drive, and erase again."
+        f"The second copy in {folder} was not reached. Connect its drive, and erase again. "
+        "If that copy no longer exists, take it out of the study's backup.toml."
         for folder in folders
         if folder not in present
     ]

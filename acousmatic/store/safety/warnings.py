@@ -31,6 +31,7 @@ def missing_records(database: Database) -> str | None:
             missing.answers += found.answers
             missing.erasures += found.erasures
             missing.decisions += found.decisions
+            missing.pooling |= found.pooling
         if not ours.erased.isdisjoint(theirs.listeners):
             lingering.append(place)
     parts = [
@@ -42,6 +43,8 @@ def missing_records(database: Database) -> str | None:
         )
         if codes
     ]
+    if missing.pooling:
+        parts.append("a later choice of which answers to analyse")
     sentences = []
     if parts:
         where = joined(list(dict.fromkeys(places)))
@@ -62,12 +65,18 @@ def second_copy_warning(database: Database) -> str | None:
     except UserError as error:
         return f"No second copy is being made. {error}"
     if folder and not os.path.isdir(folder):  # noqa: PTH112 - Path.is_dir raises if the drive is barred
-        return f"The second copy in {folder} cannot be reached. Connect its drive, then back up."
+        return (
+            f"The second copy in {folder} cannot be reached. Connect its drive, then back up. "
+            "If the folder is gone for good, choose the second copy again, or stop it."
+        )
     backups = [
         each.path.name for each in backups_in(backups_folder(database)) if each.occasion != STARTED
     ]
     if folder and backups and not (folder / backups[0]).exists():
-        return f"The second copy in {folder} lacks the latest backup. Back up now."
+        return (
+            f"The second copy in {folder} lacks the latest backup. Back up now. If that does "
+            "not help, its disk is full or read-only."
+        )
     return None
 
 
