@@ -150,7 +150,7 @@ def test_a_table_is_imported_once_and_can_be_taken_out_again(
     through_dialogs(lambda: dialogs.import_into(workspace, None), path, lambda u: u.press("Cancel"))
     for _ in range(2):
         through_dialogs(lambda: dialogs.import_into(workspace, None), path, steps)
-    when_dialog_opens(lambda dialog: find(dialog, "Remove").click())
+    when_dialog_opens(lambda dialog: find(dialog, "Remove").click(), "Imports")
     dialogs.undo_import_in(workspace, None)
     assert changes == [[("1", "S3", "S2")], [("1", "S3", "S2")], []]
     assert message_boxes.texts[1].startswith("Nothing was imported")
@@ -179,7 +179,7 @@ def test_a_listener_taken_for_one_of_the_studys_can_be_given_a_prefix(
         assert "york-2" not in visible_text(dialog)
         find(dialog, "Remove").click()
 
-    when_dialog_opens(remove_the_first)
+    when_dialog_opens(remove_the_first, "Imports")
     dialogs.undo_import_in(workspace, None)
     assert [trial.listener for trial in read_trials(database)] == ["york-1", "york-2"]
 

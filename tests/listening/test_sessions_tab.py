@@ -240,8 +240,8 @@ def test_different_questions_are_asked_about_in_the_same_dialog(silent_desk):
         find(dialog, "Set 1b").click()
         shown_button(dialog, "Analyse these").click()
 
-    when_dialog_opens(choose_the_second)
-    desk.click("Choose which to analyse")
+    with in_dialog("Which answers to analyse", choose_the_second):
+        desk.click("Choose which to analyse")
     assert list(select_answers(desk.database).left_out) == ["L001"]
     desk.wait(lambda: "Analysed: 1b" in desk.text)
 

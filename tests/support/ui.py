@@ -102,12 +102,16 @@ def message_boxes(ui):
     timer.stop()
 
 
-def when_dialog_opens(act):
-    """Call `act(dialog)` inside the next modal dialog, which is dismissed if `act` fails."""
+def when_dialog_opens(act, named=None):
+    """Call `act(dialog)` inside the next modal dialog, which is dismissed if `act` fails.
+
+    With `named`, wait for one that has a control of that name, and so pass over a progress bar.
+    """
 
     def look():
         dialog = QApplication.activeModalWidget()
-        if dialog is None:
+        controls = dialog.findChildren(QWidget) if dialog else []
+        if dialog is None or (named and all(each.accessibleName() != named for each in controls)):
             QTimer.singleShot(10, look)
             return
         try:

@@ -325,7 +325,7 @@ def test_the_file_menu_imports_exports_and_undoes_an_import(
     action(window, "Export…").trigger()
     assert read_answers(tmp_path / "data.xlsx").answers == read_answers(table).answers
 
-    when_dialog_opens(lambda dialog: find(dialog, "Remove").click())
+    when_dialog_opens(lambda dialog: find(dialog, "Remove").click(), "Imports")
     action(window, "Undo an import…").trigger()
     assert codes(study) == []
 
