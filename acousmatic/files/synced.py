@@ -46,8 +46,7 @@ def sync_warning(folder: Path) -> str | None:
         return None
     return (
         f"This folder seems to be synced by {service}, which can replace or lock a study's "
-        "database while a listener answers. Keep the study in a folder that is not synced, and "
-        "choose a synced one for the second copy of its backups."
+        "database while a listener answers. Keep the study in a folder that is not synced."
     )
 
 

@@ -33,9 +33,12 @@ class PoolingDialog(QDialog):
         choices = QGridLayout()
         choices.setColumnStretch(1, 1)
         choices.setHorizontalSpacing(16)
-        for place, (name, description, ticked) in enumerate(_choices(sets)):
+        offered = list(_choices(sets))
+        # Half a decision, ticked in advance, would leave the rest out at one press of Enter.
+        settled = all(pooled is not None for *_, pooled in offered)
+        for place, (name, description, pooled) in enumerate(offered):
             box = self._boxes[name] = QCheckBox(f"Set {name}")
-            box.setChecked(ticked)
+            box.setChecked(settled and bool(pooled))
             box.toggled.connect(self._refresh)
             box.setAccessibleDescription(description)
             choices.addWidget(box, place, 0)
@@ -94,12 +97,12 @@ def ask_pooling(parent: QWidget | None, database: Database) -> bool:
     return stored
 
 
-def _choices(sets: list[SoundSet]) -> Iterator[tuple[str, str, bool]]:
+def _choices(sets: list[SoundSet]) -> Iterator[tuple[str, str, bool | None]]:
     for each in sets:
         if not each.subsets:
             text = f"{each.description} (listeners: {each.listeners})"
-            yield str(each.number), text, bool(each.pooled)
+            yield str(each.number), text, each.pooled
         for part in each.subsets:
             sounds = f"{each.description}; " if len(sets) > 1 else ""
             text = capitalised(f"{sounds}{part.description} (listeners: {len(part.codes)})")
-            yield part.label, text, bool(part.pooled)
+            yield part.label, text, part.pooled
