@@ -129,7 +129,9 @@ def latest_version() -> int:
     return len(VERSIONS)
 
 
-def upgrade(connection: sqlite3.Connection, to: int | None = None) -> None:
+def upgrade(
+    connection: sqlite3.Connection, to: int | None = None, *, checksums: bool = True
+) -> None:
     """To today's version by default, in one transaction. Check the file first."""
     # A step that rebuilds a table drops it, which must not cascade to the answers.
     connection.execute("PRAGMA foreign_keys = OFF")
@@ -139,7 +141,8 @@ def upgrade(connection: sqlite3.Connection, to: int | None = None) -> None:
     for reached, version in enumerate(VERSIONS[start:to], start + 1):
         version.step(connection)
         connection.execute(f"PRAGMA user_version = {reached}")
-        for (listener,) in connection.execute("SELECT id FROM listeners").fetchall():
+        listeners = connection.execute("SELECT id FROM listeners").fetchall() if checksums else []
+        for (listener,) in listeners:
             update_checksums(connection, listener)
     if connection.execute("PRAGMA foreign_key_check").fetchone():
         raise StorageError(
@@ -151,14 +154,17 @@ def upgrade(connection: sqlite3.Connection, to: int | None = None) -> None:
 
 
 @contextmanager
-def upgraded_copy(database: Database) -> Iterator[sqlite3.Connection]:
-    """In memory and in today's schema, so that reading an older file never changes it."""
+def upgraded_copy(database: Database, *, checksums: bool = True) -> Iterator[sqlite3.Connection]:
+    """In memory and in today's schema, so that reading an older file never changes it.
+
+    Renewing the checksums takes most of the time, and a mere look needs none.
+    """
     with in_memory() as copy:
         with database.reading() as source:
             source.execute("SELECT 1 FROM sqlite_master").fetchone()  # backup() waits for ever
             source.backup(copy)
         with database.explaining_errors():
-            upgrade(copy)
+            upgrade(copy, checksums=checksums)
         yield copy
 
 

@@ -153,5 +153,6 @@ def _header(copy: Path) -> bytes:
 def _remembered_inventory(path: Path, *_signs_of_change: object) -> Inventory:
     copy = Database(path)
     current = schema_version(copy) == latest_version()
-    with copy.explaining_errors(), copy.reading() if current else upgraded_copy(copy) as connection:
+    reading = copy.reading() if current else upgraded_copy(copy, checksums=False)
+    with copy.explaining_errors(), reading as connection:
         return inventory_in(connection)
