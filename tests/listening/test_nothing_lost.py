@@ -1,5 +1,7 @@
 """Disks, databases and sound files that fail while a listener is in the chair."""
 
+import shutil
+
 import pytest
 
 from acousmatic.stimuli.stimulus_set import load_stimuli
@@ -131,10 +133,10 @@ def test_a_damaged_database_is_reported_and_left_alone(desk):
 def test_the_backup_is_made_as_soon_as_the_listener_finishes(desk, hands):
     hands.press("2")
     hands.answer_trials("2")
-    desk.wait(lambda: list_backups(desk.study))
+    desk.wait(lambda: list_backups(desk.study)[0].occasion == "session")
     assert hands.window.isVisible()
     desk.see_out(hands)
-    [backup] = list_backups(desk.study)
+    backup, _at_the_start = list_backups(desk.study)
     assert answers(Database(backup.path)) == [(1, "first"), (2, "second"), (3, "second")]
 
 
@@ -148,6 +150,7 @@ def test_closing_the_app_in_mid_sound_backs_up_and_frees_the_study(desk, hands):
 
 def test_a_failed_backup_is_reported_and_can_be_made_later(desk, hands):
     obstacle = backups_folder(desk.database)
+    shutil.rmtree(obstacle)
     obstacle.touch()
     desk.see_out(hands)
     assert "No backup could be made" in desk.text

@@ -320,7 +320,7 @@ def test_erasing_asks_first_and_reaches_the_backups(silent_desk, message_boxes):
     message_boxes.press = ["Erase"]
     desk.click("Erase")
     assert list(desk.rows()) == ["L003", "L001"]
-    assert "L002 has been erased. Backups cleaned: 2." in desk.text
+    assert "L002 has been erased. Backups cleaned: 4." in desk.text
     for backup in list_backups(desk.study):
         assert "L002" not in [each.code for each in records.read_listeners(Database(backup.path))]
 
