@@ -263,7 +263,7 @@ def test_a_listener_is_renamed_and_a_failed_backup_is_told(silent_desk, message_
     def rename(code):
         def type_it(dialog):
             dialog.findChild(QLineEdit).setText(code)
-            shown_button(dialog, "Rename").click()
+            dialog.accept()
 
         desk.select("L001")
         when_dialog_opens(type_it)

@@ -257,11 +257,11 @@ def test_a_database_file_is_merged(window, study, open_study, tmp_path, monkeypa
 
 def test_sounds_that_have_lost_their_manifest_are_not_replaced_unasked(window, study, open_study):
     manifest_path(study.folder).unlink()
-    sound = (study.stimuli_folder / "S1.wav").read_bytes()
+    sounds = {path: path.read_bytes() for path in study.stimuli_folder.rglob("*.wav")}
     open_study(study)
     assert find(window.view.health, "Make the sounds").isVisible()
     assert needs_rendering(study.folder)
-    assert (study.stimuli_folder / "S1.wav").read_bytes() == sound
+    assert {path: path.read_bytes() for path in study.stimuli_folder.rglob("*.wav")} == sounds
 
 
 def test_a_new_study_in_a_synced_folder_is_warned_of(window, tmp_path):

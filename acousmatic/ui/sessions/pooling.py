@@ -40,6 +40,7 @@ class PoolingDialog(QDialog):
             box = self._boxes[name] = QCheckBox(f"Set {name}")
             box.setChecked(settled and bool(pooled))
             box.toggled.connect(self._refresh)
+            box.setAccessibleName(box.text())
             box.setAccessibleDescription(description)
             choices.addWidget(box, place, 0)
             choices.addWidget(label(description), place, 1)
