@@ -15,9 +15,9 @@ from acousmatic.audio.headers import (
     ChannelMap,
     broken_off,
     caf_is_cut_short,
-    mp3_states_its_length,
     ogg_is_finished,
     opening_bytes,
+    stated_mp3_frames,
 )
 from acousmatic.audio.spatial.ambisonics import Floats
 from acousmatic.errors import UserError
@@ -37,8 +37,8 @@ _SIGNATURES = {
 _SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
 _TAGS = (b"ID3", b"TAG", b"APETAGEX", b"LYRICS")
 # By how many frames a whole file may fall short of its stated length, which can include the
-# encoder's lead-in. The containers that are left out state none, or only a guess.
-_SHORTFALL = {"mp3": 1152, "mov": 4224, "asf": 8192, "flac": 0, "wv": 0}
+# encoder's lead-in. The other containers are checked in their own ways, or state none.
+_SHORTFALL = {"mov": 4224, "asf": 8192, "flac": 0, "wv": 0}
 _LONGEST_PADDING = 2048
 _WAY_OUT = "Convert it to WAV or FLAC, for example with Audacity."
 
@@ -75,8 +75,10 @@ def survey(path: Path) -> Survey:
         truncated = not ogg_is_finished(path)
     elif kind == "caf":
         truncated = caf_is_cut_short(path)
-    elif kind == "mp3" and not mp3_states_its_length(path):
-        truncated = False
+    elif kind == "mp3":
+        with _opened(path) as container:
+            present = sum(packet.size > 0 for packet in container.demux(audio=0))
+        truncated = present + 1 < stated_mp3_frames(path)  # some count the announcing frame
     else:
         truncated = kind in _SHORTFALL and frames < stated - _SHORTFALL[kind]
     if kind == "mov" and 0 < frames - stated < _LONGEST_PADDING:

@@ -132,10 +132,15 @@ def looks_like_mpeg(path: Path) -> bool:
     return head.startswith(b"\xff") or (path.suffix.lower() == ".mp3" and not head[:4].isalpha())
 
 
-def mp3_states_its_length(path: Path) -> bool:
-    """Without one of these headers, the length that a library gives is only an estimate."""
-    first_frame = opening_bytes(path)
-    return any(header in first_frame for header in (b"Xing", b"Info", b"VBRI"))
+def stated_mp3_frames(path: Path) -> int:
+    """How many MPEG frames the first one announces, or 0.
+
+    A library's length may be a guess from the file's size, even where there is such a header.
+    """
+    head = opening_bytes(path)
+    if xing := re.search(rb"(?:Xing|Info)\0\0\0(.)(.{4})", head, re.DOTALL):
+        return int.from_bytes(xing[2], "big") if xing[1][0] & 1 else 0
+    return int.from_bytes(head[50:54], "big") if head[36:40] == b"VBRI" else 0
 
 
 def opening_bytes(path: Path) -> bytes:

@@ -58,6 +58,13 @@ def test_a_tag_after_the_samples_is_no_damage(tmp_path):
     assert check_clip(clip) == ClipCheck()
 
 
+def test_an_mp3_with_a_large_tag_after_it_is_not_truncated(tmp_path):
+    clip = Clip(files.write_mp3(tmp_path / "a.mp3"), "mono")
+    clip.path.write_bytes(clip.path.read_bytes() + b"APETAGEX".ljust(20_000, b"\0"))
+    assert check_clip(clip) == ClipCheck()
+    assert clip_info(clip).seconds == pytest.approx(2, abs=0.05)
+
+
 def test_chained_ogg_streams_are_all_played(tmp_path):
     links = [tmp_path / "a.ogg", tmp_path / "b.ogg"]
     for link in links:

@@ -34,6 +34,8 @@ from tests.support.heads import write_sofa
 from tests.support.sounds import RATE, tone
 from tests.support.studies import answer_questionnaires, answer_trials, make_study, reach_trials
 
+pytestmark = pytest.mark.slow
+
 EARLY, MENDED = {"format": 1}, {"format": RECORD_FORMAT}
 
 
