@@ -35,6 +35,12 @@ def inline(function: Function) -> Function:
     return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
+def summing(function: Function) -> Function:
+    """A kernel whose sums may be taken in any order, so that they can be vectorised."""
+    options = {"fastmath": {"reassoc", "contract"}, **_OPTIONS}
+    return cast(Function, njit(no_cpython_wrapper=True, **options)(function))
+
+
 def entry_point(function: Function) -> Function:
     """A function that Python calls. It is compiled, or read from the cache, at its first call."""
     return cast(Function, _cached(function, njit(nogil=True, **_OPTIONS)))

@@ -5,15 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Array, Floats
 from analysis.thurstone.gibbs import Population
 from analysis.thurstone.hamiltonian import Particle, travel
 from analysis.thurstone.links import slope_table
 from analysis.thurstone.model import Model
 
-STEPS = 24  # of a trajectory
+LENGTH = 10.0  # of a trajectory, in standard deviations with all else held still
+LENGTH_WITH_CONSISTENCY = 16.0  # which trades against the size of the values, along a long ridge
+STEPS = (12, 72)  # the fewest and the most in a trajectory
+WARM_UP_STEPS = 20
 ACCEPTANCE = 0.8
-JITTER = (0.4, 1.0)  # of the step size, so that no region is too narrow for every trajectory
+# Shares of the step size, drawn afresh so that no region is too narrow for every trajectory.
+JITTER = np.array([0.2, *np.linspace(0.5, 1, 9)])
 WINDOWS = (10, 10, 15, 25, 40, 60, 40)  # of the warm-up. All but the last renew the masses
 WARM_UP = sum(WINDOWS)
 
@@ -42,7 +46,7 @@ class Chains:
         for window, length in enumerate(WINDOWS, 1):
             squares, total = np.zeros(len(self._free)), 0
             for iteration in range(length):
-                chances, taken = self._trajectory()
+                chances, taken = self._trajectory(WARM_UP_STEPS)
                 squares += self._squared_gradients(taken).sum(axis=0)
                 total += taken.sum()
                 self._step_size *= np.exp((chances.mean() - ACCEPTANCE) * 4 / (iteration + 4))
@@ -53,16 +57,17 @@ class Chains:
 
     def advance(self) -> float:
         """Gives the share of trajectories that were accepted."""
-        _, taken = self._trajectory()
+        length = LENGTH_WITH_CONSISTENCY if self._model.covariates else LENGTH
+        _, taken = self._trajectory(int(np.clip(length / self._step_size, *STEPS)))
         self._population.redraw()
         return float(taken.mean())
 
-    def _trajectory(self) -> tuple[Floats, Any]:
+    def _trajectory(self, steps: int) -> tuple[Floats, Array]:
         rng, start = self._rng, self._position.copy()
         self._momentum[:] = self._model.noise(self._count, rng)
         before = self._energy(self.log_likelihood)
-        sizes = self._step_size * rng.uniform(*JITTER, (self._count, 1))
-        reached = self._travel(sizes * self._widths, STEPS)
+        sizes = self._step_size * rng.choice(JITTER, (self._count, 1))
+        reached = self._travel(sizes * self._widths, steps)
         with np.errstate(all="ignore"):  # a trajectory that diverges is simply refused
             gain = before - self._energy(reached)
             chances = np.where(np.isfinite(gain), np.exp(gain.clip(max=0)), 0)

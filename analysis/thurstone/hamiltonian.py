@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from analysis.arrays import Floats
-from analysis.compiling import entry_point, kernel
+from analysis.compiling import entry_point, kernel, summing
 from analysis.thurstone.links import log_between, log_cdf, log_density, tabled_slope
 from analysis.thurstone.model import CONSISTENCY, RESIDUAL, Cells, Constants, Point
 
@@ -91,17 +91,22 @@ def _pull_on_scales(particle: Particle, cells: Cells, model: Constants) -> None:
     scales, pulls, table = particle.flat_scales, particle.flat_pulls, particle.slope_table
     cuts, cut_pulls, has_order = particle.cuts, particle.cut_pulls, len(particle.at.order) > 0
     order, order_pull = particle.at.order[0] * model.order_sd if has_order else 0.0, 0.0
-    has_cuts = len(particle.at.gaps) > 0
     pulls.fill(0.0)
     cut_pulls.fill(0.0)
+    if not (has_order or len(particle.at.gaps)):  # the usual case, in a leaner loop
+        for k in range(len(cells.repeats)):
+            winner, loser = cells.winner[k], cells.loser[k]
+            pull = cells.repeats[k] * tabled_slope(table, scales[winner] - scales[loser])
+            pulls[winner] += pull
+            pulls[loser] -= pull
+        return
     for k in range(len(cells.repeats)):
         winner, loser, lower = cells.winner[k], cells.loser[k], cells.lower[k]
         lead = scales[winner] - scales[loser] + order * cells.side[k]
         high = lead - cuts[lower]
         if k < cells.unbounded:
             pull = cells.repeats[k] * tabled_slope(table, high)
-            if has_cuts:
-                cut_pulls[lower] -= pull
+            cut_pulls[lower] -= pull
         else:
             low = lead - cuts[lower + 1]
             log_chance = log_between(low, high, model.logit)
@@ -117,7 +122,7 @@ def _pull_on_scales(particle: Particle, cells: Cells, model: Constants) -> None:
         particle.towards.order[0] = order_pull * model.order_sd
 
 
-@kernel
+@summing
 def _pull_on_parameters(particle: Particle, model: Constants) -> None:
     """The chain rule, back through `_set_scales`."""
     at, towards, pulls, sds = particle.at, particle.towards, particle.pulls, model.amplitude_sds
@@ -133,26 +138,21 @@ def _pull_on_parameters(particle: Particle, model: Constants) -> None:
             towards.slopes[c] += stretch * model.covariates[c, j]
     residual_sd = at.amplitudes[RESIDUAL] * sds[RESIDUAL]
     for i in range(items):
+        along = 0.0
         for j in range(listeners):
             towards.residuals[i, j] = residual_sd * pulls[i, j]
-        towards.amplitudes[RESIDUAL] += sds[RESIDUAL] * _dot(pulls, i, at.residuals, i)
+            along += pulls[i, j] * at.residuals[i, j]
+        towards.amplitudes[RESIDUAL] += sds[RESIDUAL] * along
         for term, a in enumerate(model.amplitude_of):
-            amplitude, along = at.amplitudes[a] * sds[a], _dot(pulls, i, at.weights, term)
-            towards.patterns[term, i] = amplitude * along
-            towards.amplitudes[a] += sds[a] * at.patterns[term, i] * along
+            amplitude, along = at.amplitudes[a] * sds[a], 0.0
             size = amplitude * at.patterns[term, i]
             for j in range(listeners):
                 towards.weights[term, j] += size * pulls[i, j]
+                along += pulls[i, j] * at.weights[term, j]
+            towards.patterns[term, i] = amplitude * along
+            towards.amplitudes[a] += sds[a] * at.patterns[term, i] * along
     beyond = 0.0
     particle.cut_pulls[1] -= particle.cut_pulls[0]
     for g in range(len(at.gaps) - 1, -1, -1):
         beyond += particle.cut_pulls[model.first_cut + g]
         towards.gaps[g] = beyond * model.typical_gap * math.exp(at.gaps[g])
-
-
-@kernel
-def _dot(one: Floats, row: int, other: Floats, other_row: int) -> float:
-    total = 0.0
-    for j in range(one.shape[1]):
-        total += one[row, j] * other[other_row, j]
-    return total

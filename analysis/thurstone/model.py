@@ -89,9 +89,10 @@ class Model:
         own = range(FIRST_FEATURE, FIRST_FEATURE + 2 * count)
         shared = [COVARIATE] * len(self.covariates) + [TASTE] * self.settings.dimensions
         sds = np.full(own.stop, priors.feature_sd * unit)
+        sds[own.start + count :] = priors.feature_spread_sd * unit
         sds[[RESIDUAL, COVARIATE]] = priors.residual_sd * unit, priors.covariate_sd * unit
         sds[[VALUE, TASTE]] = priors.value_sd * unit, priors.taste_sd * unit
-        sds[CONSISTENCY] = priors.consistency_sd
+        sds[CONSISTENCY] = priors.consistency_spread_sd
         return Constants(
             np.array([VALUE, *own[:count], *shared, *own[count:]], np.int64),
             sds,

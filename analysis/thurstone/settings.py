@@ -24,10 +24,16 @@ class ThurstonePriors:
     residual_sd: float = _prior(
         0.5, "Listeners' own departures", "the spread of what else is a listener's own"
     )
-    feature_sd: float = _prior(1.0, "Feature effects", "a feature's effect, and on its spread")
+    feature_sd: float = _prior(1.0, "Feature effects", "a feature's mean effect")
+    feature_spread_sd: float = _prior(
+        0.3, "Spread of feature effects", "the spread of a feature's effect between listeners"
+    )
     covariate_sd: float = _prior(0.5, "Covariate effects", "a covariate's effect on an item")
     consistency_sd: float = _prior(
-        0.5, "Consistency", "a covariate's effect on log consistency, and on the spread of the rest"
+        0.3, "Effects on consistency", "a covariate's effect on log consistency"
+    )
+    consistency_spread_sd: float = _prior(
+        0.25, "Spread of consistency", "the spread of log consistency between listeners"
     )
 
     def __post_init__(self) -> None:

@@ -68,10 +68,12 @@ def _priors(fit: ThurstoneFit) -> str:
     if fit.settings.dimensions:
         sds["the spread of the loadings"] = priors.taste_sd
     if fit.features:
-        sds["standardised features' effects and their spreads"] = priors.feature_sd
+        sds["standardised features' effects"] = priors.feature_sd
+        sds["the spreads of those effects"] = priors.feature_spread_sd
     if fit.covariates:
         sds["standardised covariates' effects on values"] = priors.covariate_sd
-        sds["their effects on log consistency and its spread"] = priors.consistency_sd / unit
+        sds["their effects on log consistency"] = priors.consistency_sd / unit
+        sds["its spread"] = priors.consistency_spread_sd / unit
     if "order_effect" in fit.draws:
         sds["the order effect"] = ORDER_SD
     gaps = f"; gaps between thresholds were log-normal (median {TYPICAL_GAP * unit:.3g}, log sd 1)"

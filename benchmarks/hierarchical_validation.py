@@ -1,0 +1,121 @@
+"""Is the hierarchical model right? python -m benchmarks.hierarchical_validation CHECK [REPLICATES]
+
+integration  posterior moments against integration over the prior, for each link and kind of answer
+calibration  simulation-based calibration, and then the same with an error planted in the sampler
+coverage     how often 95% intervals hold the truth, and how often null effects are declared
+families     how often `compare` believes the family that made the data
+
+All data are simulated.
+"""
+
+import itertools
+import sys
+from collections import Counter, defaultdict
+
+import numpy as np
+
+import analysis
+from tests.support import hierarchical
+from tests.support.hierarchical import Design, centred
+
+LEVEL = 0.002  # for each of 15 tests of uniformity
+MOST_ERRORS = 4.5  # standard errors, for the worst of some 400 moments
+
+
+def integration(replicates=1):
+    worst = 0
+    cases = itertools.product(range(replicates), ("probit", "logit"), ("forced", "ties", "grades"))
+    for seed, link, answers in cases:
+        for design in (Design(4, 3, 3, 2, link, answers), Design(3, 3, 3, 1, link, answers, True)):
+            errors = hierarchical.errors_against_integration(design, seed, 1_000_000, 1500)
+            name = max(errors, key=errors.get)
+            print(f"{design}: worst {errors[name]:.1f} standard errors, in {name}", flush=True)
+            worst = max(worst, errors[name])
+    return worst < MOST_ERRORS
+
+
+def calibration(replicates=200):
+    def smallest(design, count):
+        found = hierarchical.calibration_p_values(design, count, bins=8)
+        print(design, {name: float(f"{p:.2g}") for name, p in found.items()}, flush=True)
+        return min(found.values())
+
+    plain, full = Design(5, 8, 15, 2), Design(5, 8, 15, 1, "logit", "grades", True)
+    passed = min(smallest(plain, replicates), smallest(full, replicates)) > LEVEL
+    print("With a planted error:")
+    hierarchical.plant_an_error(setattr)
+    return smallest(plain, replicates // 4) < LEVEL and passed
+
+
+def coverage(replicates=100):
+    """8 sounds, and 30 listeners who differ in taste and consistency and hear each pair twice."""
+    counts, n, m = defaultdict(list), 8, 30
+    for seed in range(replicates):
+        rng = np.random.default_rng(seed)
+        features, (real, null) = rng.normal(size=(2, n)), centred(rng.normal(size=(2, m)))
+        mean, effect = (
+            centred(0.5 * features[0] + rng.normal(0, 0.4, n)),
+            centred(rng.normal(0, 0.2, n)),
+        )
+        own = rng.normal(size=(m, 2)) @ rng.normal(0, 0.3, (2, n)) + rng.normal(0, 0.3, (m, n))
+        own += np.outer(real, effect) + np.outer(rng.normal(0, 0.2, m), features[0])
+        consistency = np.exp(0.2 * real + rng.normal(0, 0.3, m))
+        data = hierarchical.all_pairs((mean + own) * consistency[:, None], rng, repeats=2)
+        items, who, brief = data.items, data.listeners, {"seed": seed, "max_iterations": 250}
+        columns = {"real": real, "null": np.where(null > 0, "b", "a").tolist()}
+        fit = analysis.fit_thurstone(
+            data,
+            features={
+                k: dict(zip(items, f, strict=True)) for k, f in zip(columns, features, strict=True)
+            },
+            covariates={k: dict(zip(who, c, strict=True)) for k, c in columns.items()},
+            **brief,
+        )
+        plain = analysis.fit_thurstone(hierarchical.all_pairs(mean + own, rng, repeats=2), **brief)
+        category = fit.labels["covariate"][1]
+
+        def holds(of, truth, *which):
+            low, high = of.estimate(*which).hpd
+            return low <= truth <= high
+
+        for item, value, moved in zip(items, mean, effect, strict=True):
+            counts["values, with no predictors"].append(holds(plain, value, "mean", item))
+            counts["values"].append(holds(fit, value, "mean", item))
+            counts["covariate on a value"].append(
+                holds(fit, moved, "covariate_effects", "real", item)
+            )
+            counts["null covariate on a value"].append(
+                holds(fit, 0, "covariate_effects", category, item)
+            )
+        counts["feature"].append(holds(fit, 0.5, "feature_effects", "real"))
+        counts["null feature"].append(holds(fit, 0, "feature_effects", "null"))
+        counts["covariate on consistency"].append(holds(fit, 0.2, "consistency_effects", "real"))
+        counts["null covariate on consistency"].append(
+            holds(fit, 0, "consistency_effects", category)
+        )
+        counts["null covariate, p of 0.05 or more"].append(fit.covariate_p("null") >= 0.05)
+        if (seed + 1) % 25 == 0 or seed + 1 == replicates:
+            print(f"After {seed + 1} studies:")
+            for name, held in counts.items():
+                print(f"  {name}: {np.mean(held):.1%} of {len(held)}", flush=True)
+    return 0.92 <= np.mean(np.concatenate(list(counts.values()))) <= 0.97
+
+
+def families(replicates=10):
+    """10 sounds, and 40 listeners who hear each pair once."""
+    passed = True
+    for kind in ("thurstone", "mallows-bernoulli", "one-scale", "mallows-logistic"):
+        studies = (hierarchical.study_of_kind(kind, seed, 10, 40) for seed in range(replicates))
+        found = [analysis.compare(data, max_groups=4, seed=1) for data in studies]
+        believed = Counter(each.believed.name for each in found)
+        print(kind, dict(believed), dict(Counter(each.structure for each in found)), flush=True)
+        family = kind.partition("-")[0]
+        passed &= sum(each.believed.name.startswith(family) for each in found) >= 0.8 * replicates
+    return passed
+
+
+if __name__ == "__main__":
+    checks = {each.__name__: each for each in (integration, calibration, coverage, families)}
+    if not sys.argv[1:] or sys.argv[1] not in checks:
+        sys.exit(__doc__)
+    sys.exit(int(not checks[sys.argv[1]](*map(int, sys.argv[2:]))))
