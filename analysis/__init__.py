@@ -7,6 +7,7 @@ comments cite. The names below are public and stay; the modules behind them may 
 from analysis.comparisons import Comparisons
 from analysis.errors import InputError
 from analysis.fitting import fit
+from analysis.model_comparison import ModelComparison, compare
 from analysis.posterior import Fit
 from analysis.progress import Progress
 from analysis.scaling.scale import Scaling, scale
@@ -23,6 +24,7 @@ __all__ = [
     "Comparisons",
     "Fit",
     "InputError",
+    "ModelComparison",
     "Priors",
     "Progress",
     "Scaling",
@@ -33,6 +35,7 @@ __all__ = [
     "ThurstonePriors",
     "ThurstoneSettings",
     "bradley_terry",
+    "compare",
     "fit",
     "fit_thurstone",
     "scale",

@@ -13,6 +13,7 @@ from acousmatic import __version__
 from acousmatic.cli import (
     analyse,
     backup,
+    compare,
     devices,
     exchange,
     files,
@@ -88,6 +89,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "scale": with_source(scale.scale_answers),
     "fit": with_source(with_settings(analyse.fit_model, *MODELS.values())),
     "select": with_source(with_settings(analyse.select_groups, MallowsAnalysis, but=["groups"])),
+    "compare": with_source(compare.compare_models),
     "report": with_source(with_settings(report.report, *MODELS.values())),
     "simulate": simulate.simulate_answers,
     "merge": merge.merge,

@@ -1,4 +1,4 @@
-"""How many groups: the paper's two elbow measures, and leave-one-listener-out prediction."""
+"""How many groups: the paper's two elbow measures, and prediction of what was left out."""
 
 import math
 import warnings
@@ -11,8 +11,18 @@ import numpy as np
 from analysis.arrays import Array, Floats
 from analysis.comparisons import Comparisons, require_comparisons
 from analysis.errors import InputError
+from analysis.held_out import (
+    CLEAR_MARGIN,
+    FEWEST_LISTENERS,
+    FOLDS,
+    SMALLEST_CLEAR_LEAD,
+    Folds,
+    LogScore,
+    suggest,
+)
 from analysis.mallows.fitting import check_fittable, sample
 from analysis.mallows.posterior import Fit
+from analysis.mallows.prediction import mallows_predictor
 from analysis.mallows.settings import MAX_GROUPS, Settings
 from analysis.options import Option, resolved
 from analysis.progress import CancelToken, Progress, run_cancellable
@@ -26,37 +36,20 @@ MOST_GROUPS = Option(
 )
 ELBOW_DRAWS = 1000
 PARETO_K_LIMIT = 0.7
-CLEAR_MARGIN = 2.0  # standard errors
-# Models that predict almost alike have a tiny, untrustworthy standard error.
-SMALLEST_CLEAR_LEAD = 4.0
 MAX_EXACT_ITEMS = 16
 MAX_EXACT_TERMS = 1e12
 
 
 @dataclass(frozen=True, eq=False)
-class Score:
-    """How well the others predict each listener's answers. Higher is better."""
+class Score(LogScore):
+    """How well the others predict each listener's answers."""
 
-    by_listener: Floats = field(repr=False)  # log predictive probability
     pareto_k: Floats = field(repr=False)  # above 0.7, that listener's figure is unreliable
-
-    @property
-    def total(self) -> float:
-        return float(self.by_listener.sum())
-
-    @property
-    def standard_error(self) -> float:
-        return _standard_error(self.by_listener)
 
     @property
     def unreliable(self) -> int:
         """How many listeners' figures are."""
         return int((self.pareto_k > PARETO_K_LIMIT).sum())
-
-    def lead_over(self, other: "Score") -> tuple[float, float]:
-        """The difference of the totals and its standard error, paired by listener."""
-        differences = self.by_listener - other.by_listener
-        return float(differences.sum()), _standard_error(differences)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +61,7 @@ class Candidate:
     misfit: Floats = field(repr=False)  # answers that contradict that consensus
     score: Score | None
     converged: bool  # on quantities that do not depend on the labels of the groups
+    held_out: LogScore | None = None  # by cross-validation, where there can be no `score`
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +69,7 @@ class Selection:
     data: Comparisons
     settings: Settings
     candidates: tuple[Candidate, ...]
-    suggested: int | None  # None where there are no scores
+    suggested: int | None  # None with too few listeners for any score
     notes: tuple[str, ...]  # the suggestion in words, then any warnings
 
 
@@ -98,21 +92,12 @@ def select(
     return run_cancellable(lambda token: _compare(data, chosen, most, token), progress)
 
 
-def suggest(scores: Sequence[Score]) -> int:
-    """`scores` are for 1, 2, ... groups. The best of them is never beaten, so one qualifies."""
-    for groups, score in enumerate(scores, 1):
-        leads = (rival.lead_over(score) for rival in scores)
-        if all(lead <= max(CLEAR_MARGIN * error, SMALLEST_CLEAR_LEAD) for lead, error in leads):
-            return groups
-    raise ValueError("The scores are not finite.")
-
-
 def _compare(data: Comparisons, settings: Settings, most: int, token: CancelToken) -> Selection:
     obstacle = _obstacle(data, settings, most)
-    candidates = []
+    scorable = len(set(data.listener[~data.tie].tolist())) >= FEWEST_LISTENERS
+    share, candidates = 0.4 if obstacle and scorable else 1.0, []  # of the progress bar
     for groups in range(1, most + 1):
-        start, end = (math.comb(g + 1, 2) / math.comb(most + 1, 2) for g in (groups - 1, groups))
-        part = token.part(start, end, f"{groups} of {most} groups. ")
+        part = _part(token.part(0, share), groups, most)
         fitted = sample(data, replace(settings, groups=groups), part, label_free=True)
         part.report(0.95, "Predicting each listener from the others")
         score = None if obstacle else _leave_one_out(fitted, token)
@@ -123,23 +108,38 @@ def _compare(data: Comparisons, settings: Settings, most: int, token: CancelToke
             Candidate(groups, within, _misfit(fitted, token), score, fitted.converged)
         )
 
+    predicted, rough = "each listener from the rest", []
     if obstacle:
         candidates = [replace(candidate, score=None) for candidate in candidates]
-        suggested = None
+    if obstacle and scorable:
+        predicted, folds = "held-out answers", Folds(data, FOLDS.default, settings.seed)
+        for k, each in enumerate(candidates):
+            predictor = mallows_predictor(replace(settings, groups=each.groups))
+            held_out = folds.score(predictor, _part(token.part(share, 1), each.groups, most))
+            candidates[k] = replace(each, held_out=LogScore(held_out.by_listener))
+            if not held_out.settled:
+                rough.append(str(each.groups))
+
+    suggested = None
+    advice = "Choose the number of groups at which the two elbow measures stop falling steeply."
+    if scores := [found for each in candidates if (found := each.score or each.held_out)]:
+        suggested = suggest(scores)
         advice = (
-            f"There are no leave-one-out scores, because {obstacle}. "
-            "Choose the number of groups at which the two elbow measures stop falling steeply."
-        )
-    else:
-        suggested = suggest([candidate.score for candidate in candidates if candidate.score])
-        advice = (
-            f"Suggested number of groups: {suggested}. It is the smallest that predicts each "
-            f"listener from the rest about as well as any from 1 to {most}: none beats it by more "
+            f"Suggested number of groups: {suggested}. It is the smallest that predicts "
+            f"{predicted} about as well as any from 1 to {most}: none beats it by more "
             f"than both {CLEAR_MARGIN:g} standard errors and {SMALLEST_CLEAR_LEAD:g} points."
         )
         if suggested == most < len(data.listeners):
             advice += " It is also the largest tried, so more groups may do better still."
-    return Selection(data, settings, tuple(candidates), suggested, (advice, *_warnings(candidates)))
+    if obstacle:
+        advice += f" There are no leave-one-out scores, because {obstacle}."
+    notes = (advice, *_warnings(candidates, rough))
+    return Selection(data, settings, tuple(candidates), suggested, notes)
+
+
+def _part(token: CancelToken, groups: int, most: int) -> CancelToken:
+    start, end = (math.comb(g + 1, 2) / math.comb(most + 1, 2) for g in (groups - 1, groups))
+    return token.part(start, end, f"{groups} of {most} groups. ")
 
 
 def _obstacle(data: Comparisons, settings: Settings, most: int) -> str | None:
@@ -150,7 +150,7 @@ def _obstacle(data: Comparisons, settings: Settings, most: int) -> str | None:
         return "the exact likelihood is out of reach with logistic mistakes"
     if settings.ties == "coin" and data.tie.any():
         return "ties settled by a coin have no likelihood"
-    if listeners < 3:
+    if listeners < FEWEST_LISTENERS:
         return "they need at least three listeners"
     terms = n * 2 ** (n - 1) * listeners * _scored_draws(data) * math.comb(most + 1, 2)
     if n > MAX_EXACT_ITEMS or terms > MAX_EXACT_TERMS:
@@ -199,8 +199,13 @@ def _misfit(fitted: Fit, token: CancelToken) -> Floats:
     return np.array(counts, float)
 
 
-def _warnings(candidates: Sequence[Candidate]) -> list[str]:
+def _warnings(candidates: Sequence[Candidate], rough: Sequence[str]) -> list[str]:
     notes = []
+    if rough:
+        notes.append(
+            f"The held-out scores are rough for these numbers of groups: {', '.join(rough)}. "
+            "Their chains disagreed in some fold."
+        )
     if unsettled := [str(c.groups) for c in candidates if not c.converged]:
         notes.append(
             f"The fit has not converged for these numbers of groups: {', '.join(unsettled)}. "
@@ -221,7 +226,3 @@ def _spaced(draws: Array, count: int) -> Array:
     """At most `count` draws, evenly spread over all chains."""
     pooled = draws.reshape(-1, *draws.shape[2:])
     return pooled.take(np.linspace(0, len(pooled) - 1, min(count, len(pooled))).astype(int), 0)
-
-
-def _standard_error(values: Floats) -> float:
-    return float(math.sqrt(len(values)) * values.std(ddof=1))

@@ -3,8 +3,9 @@ import pytest
 from scipy.special import logsumexp
 
 import analysis
+from analysis.held_out import suggest
 from analysis.mallows.likelihood import log_likelihoods
-from analysis.mallows.selection import Score, suggest
+from analysis.mallows.selection import Score
 from tests.support.brute_force import answer_likelihoods, mallows
 
 
@@ -51,6 +52,13 @@ def test_two_groups_are_suggested_for_two_camps(two_camps):
     assert two.misfit.mean() == pytest.approx(against_truth, rel=0.1)
 
 
+@pytest.mark.slow
+def test_held_out_answers_find_two_camps_where_the_exact_likelihood_is_out_of_reach(two_camps):
+    options = {"mistakes": "logistic", "max_iterations": 400, "seed": 1}
+    selection = analysis.select(two_camps.data, max_groups=3, **options)
+    assert selection.suggested == 2 and "held-out answers" in selection.notes[0]
+
+
 def test_one_group_is_suggested_for_one_camp_without_mistakes():
     data = analysis.simulate(items=6, listeners=30, pairs=8, mistakes="none", seed=1).data
     assert analysis.select(data, max_groups=2, mistakes="none", seed=1).suggested == 1
@@ -82,7 +90,8 @@ def test_a_lead_counts_only_when_it_is_clear():
 def test_without_the_exact_likelihood_the_elbows_remain(simulated, options, cause):
     data = analysis.simulate(**{"items": 5, "listeners": 8, "pairs": 6, "seed": 1} | simulated).data
     selection = analysis.select(data, max_groups=2, max_iterations=200, seed=1, **options)
-    assert selection.suggested is None
+    assert selection.suggested == (None if len(data.listeners) == 1 else 1)
+    assert all(bool(each.held_out) == bool(selection.suggested) for each in selection.candidates)
     assert cause in selection.notes[0]
     assert len(selection.candidates) == min(2, len(data.listeners))
     assert all(c.score is None and len(c.misfit) > 100 for c in selection.candidates)

@@ -134,11 +134,13 @@ def test_select_suggests_two_groups_for_two_camps(table):
     assert "Suggested number of groups: 2" in run_cli(*arguments).out
 
 
-def test_select_gives_the_elbows_where_there_are_no_scores(table):
+def test_select_scores_held_out_answers_where_it_cannot_leave_one_out(table):
     arguments = ("select", table, "--max-groups", 1, "--distance", "cayley", *QUICK_FLAGS)
     found = as_json(*arguments)
-    assert found["suggested"] is found["candidates"][0]["leave_one_out"] is None
-    assert "out of reach" in run_cli(*arguments).out
+    [candidate] = found["candidates"]
+    assert (found["suggested"], candidate["leave_one_out"]) == (1, None)
+    assert candidate["held_out"]["score"] < 0 and "out of reach" in found["advice"][0]
+    assert "Held-out score" in run_cli(*arguments).out
 
 
 def test_listeners_of_a_real_study_are_recovered_with_the_right_polarity(tmp_path):

@@ -10,6 +10,7 @@ from scipy.special import expit, ndtr
 from acousmatic.results.dataset import Covariate, Features
 from acousmatic.results.methods import commands
 from acousmatic.results.model import Request, options_of
+from acousmatic.results.model_comparison import comparison_text
 from acousmatic.results.registry import MODELS
 from acousmatic.results.saved import list_fits, load_fit, save_fit
 from acousmatic.results.source import read_source
@@ -110,3 +111,28 @@ def test_a_saved_fit_comes_back_whole_and_goes_stale_with_its_covariates(answers
     assert not Results(dataset, loaded).stale
     older = replace(dataset, covariates={"age": Covariate({**ages, "P1": 70.0})})
     assert Results(older, loaded).stale
+
+
+@pytest.mark.slow
+def test_compare_ranks_the_four_models(answers):
+    found = json.loads(
+        run_cli("compare", answers, "--folds", 2, "--max-groups", 2, "--seed", 1, "--json").out
+    )
+    best, *_, worst = models = found["models"]
+    assert len(models) == 4 and worst["name"] == "one-scale" and found["suggested_groups"] == 2
+    assert [each["held_out"] + each["behind_best"] for each in models] == pytest.approx(
+        [best["held_out"]] * 4
+    )
+    assert best["behind_best_standard_error"] == 0 < worst["behind_best_standard_error"]
+    assert sum(part["answers"] for part in best["calibration"]) == found["comparisons"]
+    text = " ".join(comparison_text(found).split())
+    assert found["verdict"] in text and "mallows-logistic, 2 groups" in text
+    assert "--folds must be" in run_cli("compare", answers, "--folds", 1).err
+
+
+@pytest.mark.parametrize("command", [["compare"], ["fit", "--model", "thurstone"]])
+def test_counts_without_listeners_are_refused(tmp_path, command):
+    rows = [("a", "b", 3, 1), ("b", "c", 2, 2)]
+    counts = write_table(tmp_path / "counts.csv", rows, "first,second,first_wins,second_wins")
+    outcome = run_cli(*command, counts)
+    assert outcome.code == 2 and "which listener gave each answer" in outcome.err

@@ -272,13 +272,13 @@ def test_a_failed_fit_shows_its_cause(open_tab, empty_study, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_fit_that_can_be_neither_chosen_nor_saved_is_still_shown(open_tab, study):
+def test_a_fit_that_cannot_be_saved_is_still_shown(open_tab, study):
     study.fits_folder.touch()
     she = open_tab(study)
     she.set_advanced(mistakes=1, Most_groups_to_try=1, Effective_draws=50)
     she.press("Analyse")
     assert "beta1" in she.shown.fit.draws
-    assert "not saved" in she.text and "could not be chosen" in she.text
+    assert "not saved" in she.text and she.shown.analysis.selection.candidates[0].held_out
 
 
 @pytest.mark.slow

@@ -4,7 +4,8 @@ from acousmatic.results.mallows.groups import distance_name
 from acousmatic.results.methods import Citation, Cite, convergence_sentence
 from acousmatic.wording import counted, joined
 from analysis import Fit, Selection
-from analysis.mallows.selection import CLEAR_MARGIN, PARETO_K_LIMIT, SMALLEST_CLEAR_LEAD
+from analysis.held_out import CLEAR_MARGIN, FOLDS, SMALLEST_CLEAR_LEAD
+from analysis.mallows.selection import PARETO_K_LIMIT
 
 _CRISPINO_2019 = Citation(
     "Crispino et al. 2019",
@@ -73,13 +74,17 @@ def _selection(selection: Selection, fit: Fit, cite: Cite) -> str:
     caveat = f" Those with {joined(unsettled)} did not converge." if unsettled else ""
     if selection.suggested is None:
         return f"{opening} within-group distance and misfit, without predictive scores.{caveat}"
-    if doubtful := max(each.score.unreliable for each in selection.candidates if each.score):
+    scores = [each.score for each in selection.candidates if each.score]
+    prediction = f"{FOLDS.default}-fold cross-validation of each listener's answers"
+    if scores:
+        prediction = f"Pareto-smoothed leave-one-listener-out prediction ({cite(_VEHTARI_2017)})"
+    if doubtful := max((score.unreliable for score in scores), default=0):
         who = counted(doubtful, "listener")
         caveat += f" Pareto k was above {PARETO_K_LIMIT} for up to {who} in a fit."
     used = "was used" if selection.suggested == fit.settings.groups else "was not the number used"
     return (
-        f"{opening} within-group distance, misfit and Pareto-smoothed leave-one-listener-out "
-        f"prediction ({cite(_VEHTARI_2017)}). The smallest number whose log score no other beat by "
+        f"{opening} within-group distance, misfit and {prediction}. "
+        f"The smallest number whose log score no other beat by "
         f"more than both {CLEAR_MARGIN:g} standard errors and {SMALLEST_CLEAR_LEAD:g} points was "
         f"{selection.suggested}, which {used}.{caveat}"
     )

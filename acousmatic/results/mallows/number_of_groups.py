@@ -12,7 +12,7 @@ from acousmatic.results.views.parts import Cell, Column, Figure, Mark, Note, Par
 from acousmatic.results.views.results import View
 from acousmatic.wording import counted, joined
 from analysis import Selection
-from analysis.mallows.selection import CLEAR_MARGIN, SMALLEST_CLEAR_LEAD, Score
+from analysis.held_out import CLEAR_MARGIN, SMALLEST_CLEAR_LEAD, LogScore
 
 if TYPE_CHECKING:
     from acousmatic.results.mallows.model import MallowsAnalysis
@@ -33,12 +33,12 @@ def _parts(analysis: "MallowsAnalysis | None", *_: object) -> Iterator[Part]:
     yield Note(advice, "info")
     yield from (Note(warning, "warning") for warning in warnings)
 
-    scores = [candidate.score for candidate in selection.candidates if candidate.score]
+    scores = [found for each in selection.candidates if (found := each.score or each.held_out)]
     unsettled = [str(each.groups) for each in selection.candidates if not each.converged]
     mark = Mark("Not converged", f"the figures for {joined(unsettled)} groups are rough.")
     shown: list[Figure | ResultTable] = [_elbows(selection), _table(selection, scores)]
     if scores:
-        shown.insert(1, _prediction(scores))
+        shown.insert(1, _prediction(scores, selection.candidates[0].score is None))
     yield from (replace(part, marks=[mark] if unsettled else []) for part in shown)
 
 
@@ -62,28 +62,29 @@ def _elbows(selection: Selection) -> Figure:
     )
 
 
-def _against_best(scores: list[Score]) -> list[tuple[float, float]]:
+def _against_best(scores: list[LogScore]) -> list[tuple[float, float]]:
     best = max(scores, key=lambda score: score.total)
     return [score.lead_over(best) for score in scores]
 
 
-def _prediction(scores: list[Score]) -> Figure:
+def _prediction(scores: list[LogScore], held_out: bool) -> Figure:
     gaps, errors = np.array(_against_best(scores)).T
     bars = (gaps - CLEAR_MARGIN * errors, gaps + CLEAR_MARGIN * errors)
     label = f"Difference ± {CLEAR_MARGIN:g} standard errors"
     series = Series(label, np.arange(1, len(scores) + 1), gaps, joined=False, bars=bars)
     x = Axis(_GROUPS, (0.7, len(scores) + 0.3), decimals=0)
     y = Axis("Log score minus the best", decimals=1)
+    source = "the answers that were not held out with them" if held_out else "everyone else's"
     return Figure(
-        "Leave-one-out scores",
-        "How well each listener's answers are predicted from everyone else's. Higher is better. "
+        "Held-out scores" if held_out else "Leave-one-out scores",
+        f"How well each listener's answers are predicted from {source}. Higher is better. "
         "A number of groups whose bar reaches the dashed line, or that is within "
         f"{SMALLEST_CLEAR_LEAD:g} points of it, is not clearly worse than the best.",
         [Plot("", x, y, [series], [Reference("The best score", 0)])],
     )
 
 
-def _table(selection: Selection, scores: list[Score]) -> ResultTable:
+def _table(selection: Selection, scores: list[LogScore]) -> ResultTable:
     columns = [Column("Groups", 0), Column("Mean distance", 0), Column("Mean misfit", 0)]
     rows: list[list[Cell]] = [
         [each.groups, float(each.within_distance.mean()), float(each.misfit.mean())]

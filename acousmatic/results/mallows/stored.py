@@ -8,6 +8,7 @@ from acousmatic.results.model import Summary
 from analysis import Comparisons, Fit, Selection, Settings
 from analysis.arrays import Array
 from analysis.convergence import Convergence
+from analysis.held_out import LogScore
 from analysis.mallows.posterior import Run
 from analysis.mallows.selection import Candidate, Score
 from analysis.mallows.settings import MISTAKE_PARAMETERS
@@ -35,6 +36,8 @@ def write(fit: Fit, selection: Selection | None) -> tuple[Summary, dict[str, Arr
         parts = {"within_distance": candidate.within_distance, "misfit": candidate.misfit}
         if score := candidate.score:
             parts |= {"score": score.by_listener, "pareto_k": score.pareto_k}
+        if candidate.held_out:
+            parts["held_out"] = candidate.held_out.by_listener
         arrays |= {f"selection_{candidate.groups}_{name}": part for name, part in parts.items()}
     converged = tuple(bool(candidate.converged) for candidate in selection.candidates)
     compared = SelectionHeader(selection.settings, converged, selection.suggested, selection.notes)
@@ -86,16 +89,19 @@ def _read_selection(
         raise ValueError("it suggests a number of groups that it did not try")
     candidates = []
     for groups, converged in enumerate(header.converged, 1):
-        prefix, score = f"selection_{groups}_", None
+        prefix, score, held_out = f"selection_{groups}_", None, None
         within, misfit = (
             require_array(archive, prefix + name, "fiu", (None,))
             for name in ("within_distance", "misfit")
         )
-        if header.suggested is not None:
+        if prefix + "held_out" in archive:
+            shape = (len(data.listeners),)
+            held_out = LogScore(require_array(archive, prefix + "held_out", "f", shape))
+        elif header.suggested is not None:
             by_listener, pareto_k = (
                 require_array(archive, prefix + name, "f", (len(data.listeners),))
                 for name in ("score", "pareto_k")
             )
             score = Score(by_listener, pareto_k)
-        candidates.append(Candidate(groups, within, misfit, score, converged))
+        candidates.append(Candidate(groups, within, misfit, score, converged, held_out))
     return Selection(data, header.settings, tuple(candidates), header.suggested, header.notes)

@@ -12,7 +12,8 @@ from acousmatic.results.summary import as_text, data_summary, table_lines
 from acousmatic.wording import counted
 from analysis import Fit, Selection
 from analysis.arrays import Floats
-from analysis.mallows.selection import Candidate, Score
+from analysis.held_out import LogScore
+from analysis.mallows.selection import Candidate
 from analysis.mallows.settings import MISTAKE_PARAMETERS
 
 _MODELS = {
@@ -38,7 +39,7 @@ def of_fit(fit: Fit) -> Summary:
 
 
 def selection_summary(dataset: Dataset, selection: Selection) -> Summary:
-    scores = [candidate.score for candidate in selection.candidates if candidate.score]
+    scores = [found for each in selection.candidates if (found := each.score or each.held_out)]
     best = max(scores, key=lambda score: score.total, default=None)
     return data_summary(dataset) | {
         "suggested": selection.suggested,
@@ -59,24 +60,27 @@ def _group(fit: Fit, group: int) -> Summary:
     }
 
 
-def _candidate(candidate: Candidate, best: Score | None) -> Summary:
+def _candidate(candidate: Candidate, best: LogScore | None) -> Summary:
+    score, held_out = candidate.score, candidate.held_out
     return {
         "groups": candidate.groups,
         "converged": bool(candidate.converged),
         "within_distance": _spread(candidate.within_distance),
         "misfit": _spread(candidate.misfit),
-        "leave_one_out": _score(candidate.score, best) if candidate.score and best else None,
+        "leave_one_out": (
+            _score(score, best) | {"high_pareto_k": score.unreliable} if score and best else None
+        ),
+        "held_out": _score(held_out, best) if held_out and best else None,
     }
 
 
-def _score(score: Score, best: Score) -> Summary:
+def _score(score: LogScore, best: LogScore) -> Summary:
     behind, error = best.lead_over(score)
     return {
         "score": score.total,
         "standard_error": score.standard_error,
         "behind_best": behind,
         "behind_best_standard_error": error,
-        "high_pareto_k": score.unreliable,
     }
 
 
@@ -121,11 +125,12 @@ def fit_paragraphs(summary: Summary) -> list[list[str]]:
 def selection_text(summary: Summary) -> str:
     header, rows = ["Groups", "Within-group distance", "Misfit", "Converged"], []
     if summary["suggested"]:
-        header += ["Leave-one-out score", "Behind the best (s.e.)"]
+        kind = "Held-out" if summary["candidates"][0]["held_out"] else "Leave-one-out"
+        header += [f"{kind} score", "Behind the best (s.e.)"]
     for each in summary["candidates"]:
         elbows = [f"{each[name]['mean']:,.0f}" for name in ("within_distance", "misfit")]
         rows.append([each["groups"], *elbows, "yes" if each["converged"] else "NO"])
-        if score := each["leave_one_out"]:
+        if score := each["leave_one_out"] or each["held_out"]:
             behind = f"{score['behind_best']:.1f} ({score['behind_best_standard_error']:.1f})"
             rows[-1] += [f"{score['score']:,.1f}", behind]
     model = [f"Mallows models with {_model(summary['settings'])}"]
