@@ -8,6 +8,8 @@ import pytest
 from acousmatic.files.toml import save_toml
 from acousmatic.results.methods import _data
 from acousmatic.results.source import study_dataset
+from acousmatic.results.views.data import DATA
+from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.store.inclusion import LeftOut, PoolingUndecided, select_answers
 from acousmatic.store.running import resume_listener, start_listener
 from tests.support.cli import run_cli
@@ -134,6 +136,9 @@ def test_the_export_and_the_summary_count_each_question_and_rig(mixed, tmp_path)
             ["rig", "Headphones", "3", "2", '["L001", "L002", "L003"]'],
         ]
     assert [each["listeners"] for each in described(mixed)["conditions"]] == [1, 1, 2]
+    parts = DATA.build(Results(study_dataset(mixed)), ViewOptions())
+    [table] = [part for part in parts if getattr(part, "title", "") == "Questions and rigs"]
+    assert table.texts()[-1] == ["rig", "Headphones", "2"]
 
 
 @pytest.mark.parametrize(
