@@ -232,7 +232,7 @@ def test_different_sounds_wait_for_her_say(open_tab, study):
         dialog.findChildren(QCheckBox)[0].click()
         find(dialog, "Analyse these").click()
 
-    when_dialog_opens(choose_the_first)
+    when_dialog_opens(choose_the_first, "Analyse these")
     she.press("Choose which answers to analyse")
     assert she.shown.dataset.comparisons.listeners == ("P0", "P1", "P2", "P3")
 
