@@ -7,6 +7,7 @@ After each kill the database must pass its integrity check and hold every acknow
 and nothing else but the one being pressed. The next life must resume the same listener on the same
 plan at the first unanswered pair. The first breach ends the run with an error.
 
+The study has every kind of trial with every kind of answer, and a questionnaire on either side.
 To be quick, the lives are forked from a process that has the libraries loaded, and short sounds
 take their time on a silent device. tests/listening/test_killed.py does the same with real audio.
 A kill leaves the system's file cache intact, so this says nothing about power cuts.
@@ -28,12 +29,13 @@ PRELOADED = ["tests.support.killing", "acousmatic.ui.application", "scipy.signal
 
 def main(kills):
     from tests.support.killing import Audit, live_and_die
-    from tests.support.studies import make_study
+    from tests.support.studies import EVERY_KIND, make_study
 
     generator, start = random.Random(1), time.perf_counter()
     with tempfile.TemporaryDirectory() as scratch:
         os.environ |= {"XDG_CONFIG_HOME": scratch, "XDG_STATE_HOME": scratch}
-        study = make_study(Path(scratch) / "study", 9, 0.03, gap_seconds=0, break_every=10)
+        settings = EVERY_KIND | {"gap_seconds": 0, "break_every": 10}
+        study = make_study(Path(scratch) / "study", 4, 0.03, **settings)
         audit = Audit(study)
         for done in range(1, kills + 1):
             live_and_die(audit, generator, generator.randint(1, 14), silent=True)
@@ -44,6 +46,8 @@ def main(kills):
     print(f"resumed on the same plan at the same place: {audit.resumed} times (every time)")
     print(f"kills inside a transaction, leaving its journal: {audit.left_a_journal}")
     print(f"kills between a commit and the next page: {audit.saved_unacknowledged}")
+    for (answer, kind), count in sorted(audit.killed_in.items()):
+        print(f"kills with a {kind} trial due, {answer}: {count}")
 
 
 if __name__ == "__main__":

@@ -157,7 +157,7 @@ def select_answers(database: Database, *, include_unfinished: bool = False) -> I
         trials = trials_in(connection)
         sets = _sound_sets(connection, everyone)
         conditions = conditions_in(connection)
-        pooling_reason = _last_pooling(connection).reason
+        pooling_reason, versions = _last_pooling(connection).reason, versions_in(connection)
     listeners, left_out = _sort_out(everyone, sets, include_unfinished)
     heard = {listener.sound_set for listener in listeners}
     used = [each for each in sets if each.number in heard]
@@ -168,7 +168,8 @@ def select_answers(database: Database, *, include_unfinished: bool = False) -> I
             "sets to analyse, in the Analysis tab or with 'acousmatic pool'."
         )
     trials = [trial for trial in trials if trial.listener not in left_out]
-    items = {sound.name for each in used for sound in each.sounds}
+    met = {listener.version for listener in listeners}
+    items = {name for each in versions if each.number in met for name in each.snapshot.compared}
     items.update((trial.first for trial in trials), (trial.second for trial in trials))
     subsets = _subsets_of(listeners, sets)
     warning = _warning(subsets)

@@ -186,20 +186,24 @@ def _scores(connection: sqlite3.Connection) -> dict[int, list[tuple[Scoring, flo
 
 
 class Tally(NamedTuple):
-    """Choices count only where the playing order is known. Imported answers have no replays."""
+    """Choices count only where they are analysed and the playing order is known."""
 
     chose_first: int
     chose_second: int
-    replays: int | None
+    replays: int | None  # None for imported answers
     faults: int | None
+    catches: int = 0  # those answered, of the catch trials that have a right answer
+    catches_right: int = 0
 
 
 def read_tallies(database: Database) -> dict[str, Tally]:
     """By listener code, for everyone who has trials."""
+    chose = "order_known AND kind IN ('test', 'repeat') AND choice IS"
     with database.reading() as connection:
         rows = connection.execute(
-            "SELECT code, sum(order_known AND choice IS 'first'),"
-            " sum(order_known AND choice IS 'second'), sum(replays), sum(faults)"
+            f"SELECT code, sum({chose} 'first'), sum({chose} 'second'),"
+            " sum(replays), sum(faults),"
+            " count(choice = expected), count(nullif(choice = expected, 0))"
             " FROM listeners JOIN trials ON listener = id GROUP BY id"
         )
         return {code: Tally(*counts) for code, *counts in rows}

@@ -12,12 +12,13 @@ from acousmatic.store.database import insert
 from acousmatic.store.identity import claim_code, listener_id
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import open_database
+from acousmatic.store.plans import read_history, read_plan, store_plan
 from acousmatic.store.recorder import DatabaseRecorder, begin_sitting
 from acousmatic.store.safety.backups import STARTED, back_up_or_warn
 from acousmatic.store.safety.copies import reserve_codes_of_copies
 from acousmatic.store.schema import update_checksums
 from acousmatic.store.versions import record_version, versions_in
-from acousmatic.study.design import Pair, plan_pairs
+from acousmatic.study.design import plan_trials
 from acousmatic.study.events import Page, ResumeState, utc_now
 from acousmatic.study.folder import Study
 from acousmatic.study.session import ListeningSession
@@ -43,7 +44,6 @@ def start_listener(
     """
     snapshot = study.load_snapshot()
     stimuli = snapshot.locate(study.folder)
-    hashes = {sound.name: sound.sha256 for sound in snapshot.test}
     seed = secrets.randbits(48) if seed is None else seed  # a spreadsheet keeps 15 digits
     uid, now = uuid.uuid4().hex, utc_now()
     with take_run_lock(study) as run_lock:
@@ -52,8 +52,8 @@ def start_listener(
             reserve_codes_of_copies(connection, database)
             code = claim_code(connection, uid, code)
             version = record_version(connection, snapshot, now)
-            answered = _answered_pairs(connection, version.sound_set)
-            plan = plan_pairs(snapshot.protocol, list(hashes), seed, answered)
+            history = read_history(connection, version.sound_set)
+            plan = plan_trials(snapshot.protocol, snapshot.materials, seed, history)
             listener = insert(
                 connection,
                 "listeners",
@@ -65,14 +65,7 @@ def start_listener(
                 page=Page.CONSENT,
                 started_at=now,
             )
-            connection.executemany(
-                "INSERT INTO trials (listener, number, first, second, first_sha256, second_sha256,"
-                " replays, faults) VALUES (?, ?, ?, ?, ?, ?, 0, 0)",
-                [
-                    (listener, number, first, second, hashes[first], hashes[second])
-                    for number, (first, second) in enumerate(plan, 1)
-                ],
-            )
+            store_plan(connection, listener, plan, snapshot)
             begin_sitting(connection, listener, audio, now)
             update_checksums(connection, listener)
         # So that if the database is lost during the session, a restore can still name them.
@@ -115,16 +108,6 @@ def rename_listener(study: Study, old: str, new: str) -> list[str]:
         return back_up_or_warn(database, "decision")
 
 
-def _answered_pairs(connection: sqlite3.Connection, sound_set: int) -> dict[Pair, int]:
-    rows = connection.execute(
-        "SELECT first, second, count(*) FROM listeners JOIN trials ON listener = id"
-        " WHERE sound_set = ? AND page IN ('question', 'thanks') AND exclusion_reason IS NULL"
-        " GROUP BY first, second",
-        (sound_set,),
-    )
-    return {Pair(first, second): times for first, second, times in rows}
-
-
 def _unfinished(connection: sqlite3.Connection, code: str) -> tuple[str, Snapshot, ResumeState]:
     listener = listener_id(connection, code)
     uid, number, page = connection.execute(
@@ -134,16 +117,16 @@ def _unfinished(connection: sqlite3.Connection, code: str) -> tuple[str, Snapsho
     if page in over:
         raise UserError(f"Listener {code} {over[page]}, so there is nothing to resume.")
     trials = connection.execute(
-        "SELECT first, second, choice, replays FROM trials WHERE listener = ? ORDER BY number",
+        "SELECT choice, replays FROM trials WHERE listener = ? ORDER BY number",
         (listener,),
     ).fetchall()
     forms = connection.execute(
         "SELECT questionnaire, responses, complete FROM forms WHERE listener = ?", (listener,)
     ).fetchall()
-    waiting = [replays for _, _, choice, replays in trials if choice is None]
+    waiting = [replays for choice, replays in trials if choice is None]
     resume_state = ResumeState(
         code=code,
-        plan=tuple(Pair(first, second) for first, second, _, _ in trials),
+        plan=read_plan(connection, listener),
         page=Page(page),
         answered=len(trials) - len(waiting),
         replays=waiting[0] if waiting else 0,

@@ -8,12 +8,15 @@ from pydantic import AfterValidator, Field, StringConstraints, field_validator, 
 
 from acousmatic.files.toml import TomlModel
 from acousmatic.study.words import check_placeholders, check_wording
+from analysis.answers import Choice
 
 if TYPE_CHECKING:
     from acousmatic.stimuli.stimulus_set import Stimulus
     from acousmatic.study.snapshot import HashedSound
 
 AnswerKind = Literal["forced_choice", "choice_or_tie", "scale"]
+Verdict = Choice | int
+"""What a listener says of a pair: a choice, or on a scale a grade."""
 Materials = Mapping[str, tuple[str, ...]]
 """The conditions that each material has. A study's only material is called ""."""
 
@@ -84,13 +87,13 @@ class Block(TomlModel):
     tie_label: Wording = Field("No preference", description="The button for choosing neither.")
     scale_labels: tuple[Wording, ...] = Field(
         (
-            "First, by far",
-            "First, clearly",
-            "First, slightly",
-            "No difference",
-            "Second, slightly",
-            "Second, clearly",
-            "Second, by far",
+            "First,\nby far",
+            "First,\nclearly",
+            "First,\nslightly",
+            "No\ndifference",
+            "Second,\nslightly",
+            "Second,\nclearly",
+            "Second,\nby far",
         ),
         description="The seven steps of the scale, from the first sound to the second.",
     )
@@ -132,6 +135,13 @@ class Block(TomlModel):
         if len(labels) != len(GRADES):
             raise ValueError(f"the scale has {len(GRADES)} steps, and each needs one label")
         return labels
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        """The answers on offer, in the order of their keys."""
+        if self.answer == "scale":
+            return tuple(GRADES)
+        return ("first", "second", "tie") if self.answer == "choice_or_tie" else ("first", "second")
 
     @property
     def extra_trials(self) -> int:

@@ -6,14 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from enum import StrEnum
-from typing import Literal
 
 from acousmatic.errors import UserError
-from acousmatic.study.design import Pair
+from acousmatic.study.design import Plan
 from acousmatic.study.questionnaire import Response
 from analysis.answers import Answer
-
-Position = Literal["first", "second"]
 
 
 class Page(StrEnum):
@@ -21,6 +18,8 @@ class Page(StrEnum):
     INSTRUCTIONS = "instructions"
     LEVEL_CHECK = "level_check"
     TRAINING = "training"
+    BLOCK = "block"
+    PRACTICE_OVER = "practice_over"
     TRIAL = "trial"
     BREAK = "break"
     QUESTION = "question"
@@ -45,7 +44,7 @@ class ResumeState:
     """Where a listener stands."""
 
     code: str
-    plan: tuple[Pair, ...]
+    plan: Plan
     page: Page = Page.CONSENT
     answered: int = 0
     replays: int = 0

@@ -37,13 +37,14 @@ def _comment(model: type[BaseModel], key: str) -> list[str]:
     return [f"# {line}" for line in textwrap.wrap(str(model.model_fields[key].description), 98)]
 
 
-def _value(value: Any) -> str:
+def _value(value: Any, *, in_list: bool = False) -> str:
     if isinstance(value, str):
-        return tomlkit.string(value, multiline="\n" in value and "\r" not in value).as_string()
+        multiline = "\n" in value and "\r" not in value and not in_list
+        return tomlkit.string(value, multiline=multiline).as_string()
     if isinstance(value, dict):
         return f"{{ {', '.join(f'{key} = {_value(each)}' for key, each in value.items())} }}"
     if isinstance(value, list):
-        parts = [_value(each) for each in value]
+        parts = [_value(each, in_list=True) for each in value]
         line = f"[{', '.join(parts)}]"
         return line if len(line) < 80 else "\n".join(["[", *(f"    {p}," for p in parts), "]"])
     return str(tomlkit.item(value).as_string())

@@ -2,7 +2,7 @@
 
 import secrets
 
-from acousmatic.study.design import plan_pairs
+from acousmatic.study.design import History, plan_trials
 from acousmatic.study.events import ResumeState
 from acousmatic.study.folder import Study
 from acousmatic.study.session import ListeningSession
@@ -10,6 +10,5 @@ from acousmatic.study.session import ListeningSession
 
 def rehearse(study: Study) -> ListeningSession:
     snapshot = study.load_snapshot()
-    names = [sound.name for sound in snapshot.test]
-    plan = plan_pairs(snapshot.protocol, names, secrets.randbits(63), {})
+    plan = plan_trials(snapshot.protocol, snapshot.materials, secrets.randbits(63), History())
     return ListeningSession(snapshot, snapshot.locate(study.folder), ResumeState("—", plan), None)

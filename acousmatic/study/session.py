@@ -7,30 +7,33 @@ action that is not allowed at the moment, such as a second click, is ignored.
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from itertools import pairwise
+from typing import NamedTuple, Self
 
 from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
 from acousmatic.stimuli.stimulus_set import Stimulus
 from acousmatic.study import events
-from acousmatic.study.events import (
-    Page,
-    Position,
-    Recorder,
-    ResumeState,
-    SessionEvent,
-    StorageError,
-)
+from acousmatic.study.block import Block, Verdict
+from acousmatic.study.design import PlannedTrial, TrialKind
+from acousmatic.study.events import Page, Recorder, ResumeState, SessionEvent, StorageError
 from acousmatic.study.form import Form
+from acousmatic.study.itinerary import Stop, itinerary
 from acousmatic.study.questionnaire import Response
-from acousmatic.study.snapshot import Snapshot
-from analysis.answers import Answer
+from acousmatic.study.snapshot import Snapshot, SoundKey
+from analysis.answers import Answer, Choice
+
+_ONLY_READ = (Page.INSTRUCTIONS, Page.BLOCK, Page.PRACTICE_OVER, Page.BREAK)
+
+
+class Count(NamedTuple):
+    done: int
+    total: int
 
 
 @dataclass(frozen=True)
 class _State:
-    page: Page
-    answered: int
+    stop: Stop
     replays: int = 0
     form: Form | None = None
     playing: bool = False
@@ -53,7 +56,7 @@ class ListeningSession:
     def __init__(
         self,
         snapshot: Snapshot,
-        stimuli: Mapping[str, Stimulus],
+        stimuli: Mapping[SoundKey, Stimulus],
         resume_state: ResumeState,
         recorder: Recorder | None,
         clock: Callable[[], float] = time.perf_counter,
@@ -69,11 +72,10 @@ class ListeningSession:
         self._step = 1
         self._unsaved: _Unsaved | None = None
         self._closed = False
-        self._state = _State(resume_state.page, resume_state.answered, resume_state.replays)
-        if resume_state.page is Page.QUESTION:
-            self._state = self._questionnaire(
-                resume_state.completed_questionnaires, resume_state.responses
-            )
+        self._hashes = {sound.key: sound.sha256 for sound in snapshot.sounds}
+        self._next_stop = dict(pairwise(itinerary(snapshot, self.plan)))
+        stop = Stop(resume_state.page, resume_state.answered, resume_state.completed_questionnaires)
+        self._state = replace(self._at(stop, resume_state.responses), replays=resume_state.replays)
 
     @property
     def is_rehearsal(self) -> bool:
@@ -81,7 +83,7 @@ class ListeningSession:
 
     @property
     def page(self) -> Page:
-        return self._state.page
+        return self._state.stop.page
 
     @property
     def is_over(self) -> bool:
@@ -89,11 +91,42 @@ class ListeningSession:
 
     @property
     def answered(self) -> int:
-        return self._state.answered
+        return self._state.stop.answered
 
     @property
     def trial_number(self) -> int:
         return min(self.answered + 1, len(self.plan))
+
+    @property
+    def trial(self) -> PlannedTrial:
+        """This one, or between trials the next. No page may show its pair or its kind."""
+        return self.plan[self.trial_number - 1]
+
+    @property
+    def block(self) -> Block:
+        return self.protocol.blocks[self.trial.block]
+
+    @property
+    def is_practising(self) -> bool:
+        return self.page is Page.TRIAL and self.trial.kind is TrialKind.PRACTICE
+
+    @property
+    def pair_count(self) -> Count:
+        """As the listener is told it: a practice counts by itself, and is no part of the rest."""
+        if self.is_practising:
+            block = self.trial.block
+            return self._count(lambda each: each.kind is TrialKind.PRACTICE and each.block == block)
+        return self._count(lambda each: each.kind is not TrialKind.PRACTICE)
+
+    @property
+    def pairs_in_block(self) -> int:
+        trials = [each for each in self.plan if each.block == self.trial.block]
+        return len(trials) - self.block.practice_pairs
+
+    @property
+    def block_number(self) -> int:
+        """In the order in which this listener meets them."""
+        return len({each.block for each in self.plan[: self.trial_number]})
 
     @property
     def replays_left(self) -> int:
@@ -121,7 +154,7 @@ class ListeningSession:
     @property
     def clips(self) -> tuple[Clip, ...]:
         """The sounds of this page, in playing order."""
-        return tuple(self._stimuli[name].clip for name in self._sound_names())
+        return tuple(self._stimuli[key].clip for key in self._sound_keys())
 
     @property
     def was_heard(self) -> bool:
@@ -131,7 +164,7 @@ class ListeningSession:
     @property
     def can_play(self) -> bool:
         used_up = self.page is Page.TRIAL and self.was_heard and self.replays_left == 0
-        return self._is_idle and bool(self._sound_names()) and not used_up
+        return self._is_idle and bool(self._sound_keys()) and not used_up
 
     @property
     def can_choose(self) -> bool:
@@ -141,7 +174,7 @@ class ListeningSession:
     def can_proceed(self) -> bool:
         if self.page in (Page.LEVEL_CHECK, Page.TRAINING):
             return self._has_listened
-        return self._is_idle and self.page in (Page.INSTRUCTIONS, Page.BREAK)
+        return self._is_idle and self.page in _ONLY_READ
 
     @property
     def can_go_back(self) -> bool:
@@ -149,18 +182,12 @@ class ListeningSession:
 
     def consent(self, agreed: bool) -> None:
         if self._is_idle and self.page is Page.CONSENT:
-            self._turn_to(Page.INSTRUCTIONS if agreed else Page.DECLINED)
+            self._turn_to(self._onward() if agreed else _State(Stop(Page.DECLINED, 0, 0)))
 
     def proceed(self) -> None:
-        """Leave the instructions, the level check, the training or a break."""
-        if not self.can_proceed:
-            return
-        if self.page is Page.INSTRUCTIONS and self.protocol.level_check:
-            self._turn_to(Page.LEVEL_CHECK)
-        elif self.page in (Page.INSTRUCTIONS, Page.LEVEL_CHECK) and self.snapshot.training:
-            self._turn_to(Page.TRAINING)
-        else:
-            self._turn_to(Page.TRIAL)
+        """Leave a page that asks nothing, such as the instructions or the training."""
+        if self.can_proceed:
+            self._turn_to(self._onward())
 
     def play(self) -> bool:
         """True if `clips` are to be played now; then report how it ended, by one call below."""
@@ -191,20 +218,26 @@ class ListeningSession:
         if self.is_playing and not self._closed:
             self._pause(kind, message)
 
-    def choose(self, position: Position) -> None:
-        if not self.can_choose or self._state.heard_at is None:
+    def choose(self, verdict: Verdict) -> None:
+        """Give one of `block.verdicts`."""
+        heard_at = self._state.heard_at
+        if not self.can_choose or heard_at is None or verdict not in self.block.verdicts:
             return
-        done = self.answered + 1
-        if done == len(self.plan):
-            then = self._questionnaire(0, {})
-        elif self.protocol.break_every and done % self.protocol.break_every == 0:
-            then = _State(Page.BREAK, done)
-        else:
-            then = _State(Page.TRIAL, done)
-        seconds = self._clock() - self._state.heard_at
-        first, second = self.plan[self.answered]
-        answer = Answer(self.code, first, second, position, True, seconds, self._state.replays)
-        self._commit(events.Chose(done, answer, then.page), then)
+        first, second, material = self.trial.pair
+        answer = Answer(
+            self.code,
+            first,
+            second,
+            _choice_of(verdict),
+            order_known=True,
+            response_seconds=self._clock() - heard_at,
+            replays=self._state.replays,
+            attribute=self.block.attribute,
+            material=material,
+            grade=verdict if isinstance(verdict, int) else None,
+        )
+        then = self._onward()
+        self._commit(events.Chose(self.trial_number, answer, then.stop.page), then)
 
     def respond(self, response: Response) -> str | None:
         """Answer `form.question`. Returns what to tell the listener if that answer cannot be."""
@@ -215,14 +248,9 @@ class ListeningSession:
         if objection := self.form.question.objection(response, self.form.responses, self.words):
             return objection
         form = self.form.answered(response)
-        if form.is_complete:
-            then = self._questionnaire(self.protocol.questionnaires.index(form.name) + 1, {})
-        else:
-            then = replace(self._state, form=form)
-        self._commit(
-            events.Responded(form.name, form.responses, form.is_complete, form.score, then.page),
-            then,
-        )
+        then = self._onward() if form.is_complete else replace(self._state, form=form)
+        saved = (form.name, form.responses, form.is_complete, form.score)
+        self._commit(events.Responded(*saved, then.stop.page), then)
         return None
 
     def go_back(self) -> None:
@@ -269,24 +297,26 @@ class ListeningSession:
     def _has_listened(self) -> bool:
         return self._is_idle and self.was_heard and self.fault is None
 
-    def _sound_names(self) -> tuple[str, ...]:
-        training = tuple(sound.name for sound in self.snapshot.training)
+    def _count(self, belongs: Callable[[PlannedTrial], bool]) -> Count:
+        return Count(sum(map(belongs, self.plan[: self.answered])), sum(map(belongs, self.plan)))
+
+    def _sound_keys(self) -> tuple[SoundKey, ...]:
+        training = tuple(sound.key for sound in self.snapshot.training)
         if self.page is Page.LEVEL_CHECK:
             # A test sound, if it must be one, differs between listeners and so favours none.
-            return training[:1] or (self.plan[-1].first,)
-        if self.page is Page.TRAINING:
-            return training
-        return self.plan[self.answered] if self.page is Page.TRIAL else ()
+            last = self.plan[-1].pair
+            return training[:1] or ((last.first, last.material),)
+        if self.page is Page.TRIAL:
+            first, second, material = self.trial.pair
+            return tuple((name, material) for name in (self.block.reference, first, second) if name)
+        return training if self.page is Page.TRAINING else ()
 
     def _altered_file(self) -> str | None:
         """The hashes stored with an answer must be those of the files that were played."""
-        expected = {sound.name: sound.sha256 for sound in self.snapshot.sounds}
-        for name in self._sound_names():
+        for key in self._sound_keys():
             try:
-                if self._stimuli[name].sha256() != expected[name]:
-                    return (
-                        f"{self._stimuli[name].clip.path} has changed. Put the earlier file back."
-                    )
+                if self._stimuli[key].sha256() != self._hashes[key]:
+                    return f"{self._stimuli[key].clip.path} has changed. Put the earlier file back."
             except UserError as error:
                 return str(error)
         return None
@@ -299,15 +329,18 @@ class ListeningSession:
         trial = self.trial_number if self.page is Page.TRIAL else None
         self._commit(events.Faulted(self.page, trial, replays, kind, message), self._state)
 
-    def _questionnaire(self, index: int, responses: Mapping[str, Mapping[str, Response]]) -> _State:
-        if index == len(self.protocol.questionnaires):
-            return _State(Page.THANKS, len(self.plan))
-        name = self.protocol.questionnaires[index]
+    def _at(self, stop: Stop, responses: Mapping[str, Mapping[str, Response]]) -> _State:
+        if stop.page is not Page.QUESTION:
+            return _State(stop)
+        name = self.protocol.all_questionnaires[stop.questionnaires_done]
         form = Form(name, self.snapshot.questionnaires[name], responses.get(name, {}))
-        return _State(Page.QUESTION, len(self.plan), form=form.resumed(self.words))
+        return _State(stop, form=form.resumed(self.words))
 
-    def _turn_to(self, page: Page) -> None:
-        self._commit(events.Reached(page), _State(page, self.answered))
+    def _onward(self) -> _State:
+        return self._at(self._next_stop[self._state.stop], {})
+
+    def _turn_to(self, then: _State) -> None:
+        self._commit(events.Reached(then.stop.page), then)
 
     def _commit(self, event: SessionEvent, then: _State, when: str | None = None) -> None:
         when = when or events.utc_now()
@@ -319,3 +352,9 @@ class ListeningSession:
         else:
             self._step += 1
             self._state, self._unsaved = then, None
+
+
+def _choice_of(verdict: Verdict) -> Choice:
+    if isinstance(verdict, str):
+        return verdict
+    return "first" if verdict < 0 else "second" if verdict > 0 else "tie"

@@ -10,8 +10,11 @@ from pydantic import BaseModel, ConfigDict
 from acousmatic.audio.clip import Clip, Format
 from acousmatic.errors import UserError
 from acousmatic.stimuli.stimulus_set import Stimulus, find_by_hash
+from acousmatic.study.block import Materials, conditions_in, materials_of
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
+
+SoundKey = tuple[str, str]  # the condition and the material
 
 
 class HashedSound(BaseModel):
@@ -38,6 +41,10 @@ class HashedSound(BaseModel):
             material=stimulus.material,
         )
 
+    @property
+    def key(self) -> SoundKey:
+        return self.name, self.material
+
     def locate(self, folder: Path) -> Stimulus:
         path = find_by_hash(folder, self.sha256)
         if path is None:
@@ -62,9 +69,19 @@ class Snapshot(BaseModel):
     def sounds(self) -> tuple[HashedSound, ...]:
         return self.test + self.training
 
-    def locate(self, folder: Path) -> dict[str, Stimulus]:
+    @property
+    def materials(self) -> Materials:
+        return materials_of(self.test)
+
+    @property
+    def compared(self) -> set[str]:
+        """The conditions that can be ranked, which a reference need not be."""
+        grids = (block.compared(self.materials) for block in self.protocol.blocks)
+        return {name for grid in grids for name in conditions_in(grid)}
+
+    def locate(self, folder: Path) -> dict[SoundKey, Stimulus]:
         """The files of this version, even where the study has since moved on to others."""
-        return {sound.name: sound.locate(folder) for sound in self.sounds}
+        return {sound.key: sound.locate(folder) for sound in self.sounds}
 
 
 def sounds_fingerprint(sounds: Iterable[HashedSound]) -> str:

@@ -115,7 +115,7 @@ class Words(TomlModel):
 
     choose_or_tie: str = _word(_ANSWERS, "Now choose one, or neither.")
     tie_keys: str = _word(
-        _ANSWERS, "The space bar plays the pair. The keys 1 and 2 choose, and 0 is for neither."
+        _ANSWERS, "The space bar plays the pair. The keys 1 and 2 choose, and 3 is for neither."
     )
     choose_grade: str = _word(_ANSWERS, "Now mark your answer, and continue.")
     scale_keys: str = _word(

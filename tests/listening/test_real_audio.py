@@ -13,8 +13,8 @@ from acousmatic.store import records
 from acousmatic.store.database import Database
 from acousmatic.store.safety.backups import list_backups
 from acousmatic.study.events import Page
-from tests.support.jack import find_sound, wait_until
-from tests.support.listening import shown_button
+from tests.support.jack import find_sound
+from tests.support.listening import record_hearing, shown_button
 from tests.support.sounds import tone_hz
 from tests.support.studies import make_study
 
@@ -33,16 +33,6 @@ def pitches(recording):
     stretches = np.split(loud, np.flatnonzero(np.diff(loud) > RATE // 50) + 1)
     spectra = [np.abs(np.fft.rfft(left[each[0] : each[-1]], RATE)) for each in stretches]
     return [int(round(spectrum.argmax(), -2)) for spectrum in spectra]
-
-
-def record_hearing(hands, recorder):
-    """The last two stretches of the recording are the pair, whatever a fault left before them."""
-    recorder.clear()
-    hands.hear()
-    # The recorder writes a little behind the device.
-    enough = recorder.frames + 8192
-    wait_until(lambda: recorder.frames >= enough, "two more blocks")
-    return recorder.recording()
 
 
 def test_a_whole_session_stores_what_was_heard_and_what_was_pressed(

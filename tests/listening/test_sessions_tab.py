@@ -23,7 +23,7 @@ from acousmatic.ui.widgets import TextTable
 from acousmatic.ui.workspace import Tab
 from tests.support.listening import shown_button
 from tests.support.sounds import write_short_stimuli
-from tests.support.studies import ask_instead, change_protocol, run_listener
+from tests.support.studies import ask_instead, change_protocol, played_pairs, run_listener
 from tests.support.ui import find, unnamed_controls, visible_text, when_dialog_opens
 
 
@@ -123,7 +123,7 @@ def test_a_listener_who_always_takes_the_second_sound_is_not_hidden(silent_desk)
     desk.see_out(hands)
     row, trials = desk.rows()["L001"], records.read_trials(desk.database)
     assert (row["Chose first"], row["Remarks"]) == ("0 of 15", "Favours the second sound")
-    assert [(trial.loser, trial.winner) for trial in trials] == list(hands.session.plan)
+    assert [(trial.loser, trial.winner) for trial in trials] == played_pairs(hands.session)
 
 
 @pytest.mark.parametrize("total", [0, 10, 11, 30, 2000])

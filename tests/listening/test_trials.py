@@ -239,7 +239,7 @@ def test_no_page_names_a_stimulus_and_every_control_has_a_name(silent_desk):
         pages.add(hands.session.page)
         assert not re.search(r"\b[ST]\d|cell|\.wav|\{", hands.text, re.IGNORECASE)
         assert unnamed_controls(hands.window) == []
-    assert pages == set(Page) - {Page.DECLINED}
+    assert pages == set(Page) - {Page.DECLINED, Page.BLOCK, Page.PRACTICE_OVER}
 
 
 def test_every_word_comes_from_the_protocol_as_plain_text(silent_desk):

@@ -14,7 +14,7 @@ from acousmatic.store.opening import open_database
 from acousmatic.store.records import Status, read_listeners, read_trials
 from acousmatic.store.running import clips_for, resume_listener, start_listener
 from acousmatic.store.versions import changes_since_last_listener, known_hashes, read_versions
-from acousmatic.study.design import plan_pairs
+from acousmatic.study.design import History, plan_trials
 from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
 from tests.support.sounds import write_short_stimuli
@@ -24,6 +24,7 @@ from tests.support.studies import (
     answer_trials,
     change_protocol,
     hear,
+    played_pairs,
     reach_trials,
     run_listener,
 )
@@ -33,8 +34,9 @@ def test_the_plan_and_its_seed_are_stored_before_the_first_trial(study, database
     with start_listener(study, AUDIO) as session, database.reading() as connection:
         stored = connection.execute("SELECT first, second FROM trials ORDER BY number").fetchall()
         (listener,) = read_listeners(database)
-    assert tuple(stored) == session.plan
-    assert session.plan == plan_pairs(session.protocol, ["S1", "S2", "S3", "S4"], listener.seed, {})
+    assert stored == played_pairs(session)
+    materials = {"": ("S1", "S2", "S3", "S4")}
+    assert session.plan == plan_trials(session.protocol, materials, listener.seed, History())
 
 
 def test_an_answer_is_stored_in_full_before_the_next_trial(study, database):
@@ -52,7 +54,7 @@ def test_an_answer_is_stored_in_full_before_the_next_trial(study, database):
     assert (trial.listener, trial.number, trial.loser, trial.winner) == (
         "L001",
         1,
-        *session.plan[0],
+        *played_pairs(session)[0],
     )
     assert [trial.first_sha256, trial.second_sha256] == played
     assert (trial.choice, trial.replays, trial.faults, trial.sitting) == ("second", 1, 1, 2)

@@ -69,7 +69,7 @@ class Listening:
 
     def press_choice(self, position, storage):
         if self.heard and not (self.playing or self.paused or self.session.save_error):
-            pair = self.plan[len(self.answers)]
+            pair = self.plan[len(self.answers)].pair[:2]
             self.pending_answer = (*pair, position, self.replays, self.faults)
         was_stopped = self.session.save_error
         with storage(self.database):

@@ -1,3 +1,5 @@
+import hashlib
+import json
 from collections import Counter
 from itertools import combinations, permutations
 
@@ -6,12 +8,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from acousmatic.study.design import Pair, plan_pairs
+from acousmatic.study.design import History, plan_trials
+from acousmatic.study.pairs import Pair
 from acousmatic.study.protocol import Protocol
 
 NAMES = [f"S{number}" for number in range(1, 13)]
 ORDERED_PAIRS = [Pair(*pair) for pair in permutations(NAMES, 2)]
 SIGNIFICANCE = 0.001
+
+
+def plan_pairs(protocol, names, seed, answered):
+    plan = plan_trials(protocol, {"": tuple(names)}, seed, History({"": answered}))
+    return [trial.pair for trial in plan]
 
 
 def plans(design, listeners):
@@ -37,7 +45,7 @@ def test_every_pair_in_either_order_is_equally_likely_at_every_trial(random_plan
 
 def test_the_uniformity_test_notices_a_slight_lean_in_order(random_plans):
     firsts = [plan[0] for plan in random_plans]
-    leaning = [Pair(*sorted(pair)) if n % 4 == 0 else pair for n, pair in enumerate(firsts)]
+    leaning = [Pair(*sorted(pair[:2])) if n % 4 == 0 else pair for n, pair in enumerate(firsts)]
     assert p_uniform(leaning) < SIGNIFICANCE / 30
 
 
@@ -71,8 +79,9 @@ def test_a_plan_repeats_no_pair_and_follows_from_its_seed(design, stimuli, wante
     protocol = Protocol(design=design, pairs_per_listener=wanted)
     plan = plan_pairs(protocol, NAMES[:stimuli], seed, {})
     possible = set(map(frozenset, combinations(NAMES[:stimuli], 2)))
-    assert len(set(map(frozenset, plan))) == len(plan) == min(wanted, len(possible))
-    assert set(map(frozenset, plan)) <= possible
+    plan_as_sets = {frozenset(pair[:2]) for pair in plan}
+    assert len(plan_as_sets) == len(plan) == min(wanted, len(possible))
+    assert plan_as_sets <= possible
     assert plan == plan_pairs(protocol, NAMES[:stimuli], seed, {})
 
 
@@ -97,3 +106,18 @@ def test_balancing_puts_each_sound_first_more_evenly_than_chance():
         return max(abs(firsts[name] - seconds[name]) for name in NAMES)
 
     assert worst_lead("balanced") <= 4 < 15 < worst_lead("random")
+
+
+@pytest.mark.parametrize(
+    ("design", "released"), [("random", "01d9027c10ee8921"), ("balanced", "75e952511d9de62a")]
+)
+def test_a_seed_gives_the_plan_that_it_gave_before_there_were_blocks(design, released):
+    """The digests were made by this loop with the last release."""
+    made = []
+    for stimuli, wanted in [(3, 30), (4, 4), (8, 22), (12, 30), (12, 66), (30, 100)]:
+        names, answered = [f"S{n + 1}" for n in range(stimuli)], Counter()
+        for seed in range(8):
+            protocol = Protocol(design=design, pairs_per_listener=wanted)
+            answered.update(plan := plan_pairs(protocol, names, seed, answered))
+            made.append([pair[:2] for pair in plan])
+    assert hashlib.sha256(json.dumps(made).encode()).hexdigest()[:16] == released

@@ -2,8 +2,9 @@ import pytest
 
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
-from acousmatic.study.design import Pair
+from acousmatic.study.design import PlannedTrial
 from acousmatic.study.events import Chose, Page, ResumeState
+from acousmatic.study.pairs import Pair
 from acousmatic.study.rehearsal import rehearse
 from acousmatic.study.session import ListeningSession
 from analysis.answers import Answer
@@ -40,11 +41,45 @@ def pages_passed(session):
             {"level_check": False, "training": False, "break_every": 2, "questionnaires": []},
             "trial trial break trial trial",
         ),
+        (
+            {
+                "training": False,
+                "level_check": False,
+                "break_every": 3,
+                "practice_pairs": 2,
+                "repeats": 1,
+            },
+            "block trial trial practice_over trial trial trial break trial trial question",
+        ),
     ],
 )
 def test_the_pages_follow_the_protocol(tmp_path, settings, expected):
     session = rehearse(make_study(tmp_path, pairs_per_listener=4, **settings))
     assert pages_passed(session) == f"consent instructions {expected} thanks"
+
+
+def test_questionnaires_come_on_either_side_and_each_block_is_announced(tmp_path):
+    blocks = [{"attribute": name, "question": "?", "pairs_per_listener": 2} for name in "ab"]
+    forms = {"questionnaires_before": ["saa"], "questionnaires": ["msi"]}
+    session = rehearse(make_study(tmp_path, blocks=blocks, break_every=2, **forms))
+    assert pages_passed(session) == (
+        "consent question instructions level_check training "
+        "block trial trial break block trial trial question thanks"
+    )
+
+
+@pytest.mark.parametrize(
+    ("answer", "foreign"), [("forced_choice", "tie"), ("choice_or_tie", 0), ("scale", "first")]
+)
+def test_an_answer_that_the_block_does_not_offer_is_ignored(tmp_path, answer, foreign):
+    session = rehearse(make_study(tmp_path, answer=answer))
+    reach_trials(session)
+    hear(session)
+    session.choose(foreign)
+    session.choose(4)
+    assert session.answered == 0
+    session.choose(session.block.verdicts[-1])
+    assert session.answered == 1
 
 
 @pytest.fixture
@@ -67,7 +102,7 @@ def test_the_level_check_and_training_must_be_heard(tmp_path):
 
 
 def test_the_choice_opens_only_after_both_sounds_have_ended(session):
-    assert tuple(clip.path.stem for clip in session.clips) == session.plan[0]
+    assert tuple(clip.path.stem for clip in session.clips) == session.plan[0].pair[:2]
     session.choose("first")
     session.playback_finished()
     session.choose("first")
@@ -106,14 +141,15 @@ def test_response_time_runs_from_the_end_of_the_last_hearing(tmp_path):
             self.append(event)
 
     snapshot, events = make_study(tmp_path).load_snapshot(), Notebook()
-    resume_state = ResumeState("L001", (Pair("S2", "S1"), Pair("S1", "S3")), Page.TRIAL)
+    plan = (PlannedTrial(Pair("S2", "S1")), PlannedTrial(Pair("S1", "S3")))
+    resume_state = ResumeState("L001", plan, Page.TRIAL)
     clock = iter([10.0, 25.0, 27.5]).__next__
     session = ListeningSession(snapshot, snapshot.locate(tmp_path), resume_state, events, clock)
     hear(session)
     hear(session)
     session.choose("second")
     assert events[-1] == Chose(
-        1, Answer(session.code, *session.plan[0], "second", True, 2.5, 1), Page.TRIAL
+        1, Answer(session.code, "S2", "S1", "second", True, 2.5, 1), Page.TRIAL
     )
 
 

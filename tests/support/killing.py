@@ -10,6 +10,7 @@ import shutil
 import tempfile
 import time
 import traceback
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -58,8 +59,9 @@ class Robot:
         elif self._asked:
             self._asked, self._hands = False, Hands(run)
             session = run.session
+            plan = tuple((*trial.pair, *trial[1:]) for trial in session.plan)
             shown = run.window.page_widget.caption if session.page is Page.TRIAL else None
-            self._report(("seated", session.code, tuple(map(tuple, session.plan)), shown))
+            self._report(("seated", session.code, plan, shown))
         elif self._hands and run.window.isActiveWindow():
             self._listen(self._hands)
 
@@ -83,15 +85,21 @@ class Robot:
         elif session.page is Page.CONSENT:
             hands.click(hands.words.agree)
         elif session.can_choose and self._random.random() < 0.9:
-            digit, choice = self._random.choice([("1", "first"), ("2", "second")])
-            answer = (*session.plan[session.answered], choice)
-            self._answer(hands, ("pair", session.trial_number), answer, digit)
+            self._choose(hands, session)
         elif session.form:
             self._respond(hands, session.form)
         elif session.can_proceed:
             hands.press("Return")
         elif session.can_play:
             hands.press("Space")
+
+    def _choose(self, hands, session):
+        key, verdict = self._random.choice(list(enumerate(session.block.verdicts, 1)))
+        if session.block.answer == "scale":
+            hands.press(key)
+            key = "Return"
+        answer = (*session.trial.pair, verdict)
+        self._answer(hands, ("pair", session.trial_number), answer, key)
 
     def _respond(self, hands, form):
         question = form.question
@@ -139,6 +147,7 @@ class Audit:
     resumed: int = 0
     saved_unacknowledged: int = 0
     left_a_journal: int = 0
+    killed_in: Counter = field(default_factory=Counter)  # by the kinds of answer and of trial
 
     def note(self, kind, *details):
         assert kind != "error", details[0]
@@ -164,8 +173,8 @@ class Audit:
                 shutil.copy(path, copy.sessions_folder)
             database = open_database(copy)
             stored = [
-                ((t.listener, "pair", t.number), (t.first, t.second, t.choice))
-                for t in records.read_trials(database)
+                ((t.listener, "pair", t.number), stored_answer(t))
+                for t in records.read_trials(database, every_kind=True)
             ] + [(a[:3], a.response) for a in records.read_questionnaire_answers(database)]
             listeners = records.read_listeners(database)
             plans = _stored_plans(database)
@@ -177,6 +186,11 @@ class Audit:
         waiting = [each.code for each in listeners if each.status is records.Status.UNFINISHED]
         assert len(waiting) <= 1, "a listener was abandoned"
         self.unfinished = waiting[0] if waiting else None
+        for each in listeners:
+            # Before the first answer, the listener may be on any of the opening pages.
+            if 0 < each.answered < each.planned:
+                *_, block, kind, _ = plans[each.code][each.answered]
+                self.killed_in[self.study.load_protocol().blocks[block].answer, kind] += 1
 
     def _check_seat(self, code, plan, shown):
         assert self.plans.setdefault(code, plan) == plan, "resumed on another plan"
@@ -185,14 +199,27 @@ class Audit:
             self.resumed += 1
             self.unfinished = None
         done = sum(asked[:2] == (code, "pair") for asked in self.answers)
-        assert shown in (None, f"Pair {done + 1} of {len(plan)}"), shown
+        assert shown is None or shown == _caption(plan, done), shown
+
+
+def stored_answer(trial):
+    verdict = trial.choice if trial.grade is None else trial.grade
+    return trial.first, trial.second, trial.material, verdict
+
+
+def _caption(plan, done):
+    practice = [block if kind == "practice" else None for *_, block, kind, _ in plan]
+    own = practice[done]
+    word = "Pair" if own is None else "Practice"
+    return f"{word} {practice[:done].count(own) + 1} of {practice.count(own)}"
 
 
 def _stored_plans(database):
     plans = {}
     with database.reading() as connection:
         for code, *pair in connection.execute(
-            "SELECT code, first, second FROM listeners JOIN trials ON listener = id ORDER BY number"
+            "SELECT code, first, second, material, block, kind, expected"
+            " FROM listeners JOIN trials ON listener = id ORDER BY number"
         ):
             plans[code] = (*plans.get(code, ()), tuple(pair))
     return plans

@@ -2,7 +2,7 @@
 
 import time
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
@@ -12,6 +12,7 @@ from acousmatic.audio.playback.choice import Device
 from acousmatic.audio.playback.events import Output
 from acousmatic.audio.playback.player import SilentPlayer
 from acousmatic.study.events import Page
+from tests.support.jack import wait_until
 from tests.support.ui import PATIENCE, visible_text
 from tests.support.underflows import attempts
 
@@ -40,6 +41,16 @@ def send_key(key, text="", *, held=False):
     """For what QTest cannot do: a key's automatic repeat, or a character of another script."""
     event = QKeyEvent(QEvent.Type.KeyPress, key, Qt.KeyboardModifier.NoModifier, text, held)
     QApplication.sendEvent(QApplication.focusWidget(), event)
+
+
+def record_hearing(hands, recorder):
+    """The last stretches of the recording are the page's sounds, whatever a fault left first."""
+    recorder.clear()
+    hands.hear()
+    # The recorder writes a little behind the device.
+    enough = recorder.frames + 8192
+    wait_until(lambda: recorder.frames >= enough, "two more blocks")
+    return recorder.recording()
 
 
 class Hands:
@@ -78,18 +89,27 @@ class Hands:
     def hear(self):
         """Play this page's sounds to the end."""
         for _ in attempts():
-            self.press("Space")
-            assert self.session.is_playing, self.session.fault or self.session.save_error
-            if self._wait_for_silence() != ["underflow"]:
+            if self._play_through() != ["underflow"]:
                 break
         assert self.session.fault is None
 
-    def _wait_for_silence(self):
-        """The kinds of fault that were reported meanwhile."""
-        kinds, fault = [], self.run._playback.fault
-        connection = fault.connect(lambda kind, _: kinds.append(kind))
-        self.wait(lambda: not self.session.is_playing)
-        fault.disconnect(connection)
+    def _play_through(self):
+        """The kinds of fault reported. On a busy machine, short sounds end within the key press."""
+        session, changed, fault = (
+            self.session,
+            self.run.controller.changed,
+            self.run._playback.fault,
+        )
+        kinds, playing = [], []
+        connections = [
+            fault.connect(lambda kind, _: kinds.append(kind)),
+            changed.connect(lambda: playing.append(session.is_playing)),
+        ]
+        self.press("Space")
+        assert any(playing), session.fault or session.save_error
+        self.wait(lambda: not session.is_playing)
+        for connection in connections:
+            QObject.disconnect(connection)
         return kinds
 
     def reach_trials(self):
@@ -106,6 +126,13 @@ class Hands:
         for digit in digits:
             self.hear()
             self.press(digit)
+
+    def give(self, verdict):
+        """By its digit key. A step of a scale is then confirmed."""
+        block = self.session.block
+        self.press(block.verdicts.index(verdict) + 1)
+        if block.answer == "scale":
+            self.press("Return")
 
     def leave(self):
         self.press("L", CHORD)

@@ -5,13 +5,31 @@ import shutil
 
 from acousmatic.files.toml import save_toml
 from acousmatic.store.running import start_listener
-from acousmatic.study.block import Block
+from acousmatic.study.block import Block, conditions_in
 from acousmatic.study.events import Page
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from tests.support.sounds import write_short_stimuli
 
 AUDIO = {"device": "simulated", "level_db": -20.0}
+_EXTRAS = {"practice_pairs": 1, "repeats": 1, "identical_pairs": 1, "pairs_per_listener": 2}
+_KNOWN = {"known_pairs": [{"winner": "S1", "loser": "S3"}]}
+EVERY_KIND = {  # settings that give 18 trials: each kind of trial with each kind of answer
+    "blocks": [
+        Block(
+            attribute=attribute, question=f"Which has more {attribute}?", **own | _EXTRAS | _KNOWN
+        )
+        for attribute, own in {
+            "warmth": {},
+            "width": {"answer": "choice_or_tie", "instructions": "Now for {total} pairs."},
+            "likeness": {"answer": "scale", "reference": "S1"},
+        }.items()
+    ],
+    "block_order": "counterbalanced",
+    "materials": ("song", "speech"),
+    "questionnaires_before": ["saa"],
+    "questionnaires": ["msi"],
+}
 
 
 def make_study(
@@ -47,6 +65,7 @@ def hear(session):
 
 def reach_trials(session):
     session.consent(True)
+    answer_questionnaires(session)
     while session.page is not Page.TRIAL:
         if session.clips:
             hear(session)
@@ -55,15 +74,29 @@ def reach_trials(session):
 
 
 def answer_trials(session, ranking=None, mistakes=0.0, stop_after=None, seed=0):
-    """Choose the sound that comes earlier in `ranking` (S1 is best by default), or else slip."""
-    ranking = list(ranking or [sound.name for sound in session.snapshot.test])
+    """Choose the sound that comes earlier in `ranking` (S1 is best by default), or else slip.
+
+    `ranking` may be a dictionary by attribute. A grade is the number of places between the two.
+    """
     generator = random.Random(seed)
-    while session.page in (Page.TRIAL, Page.BREAK) and session.answered != stop_after:
-        session.proceed()
+    while session.answered not in (stop_after, len(session.plan)):
+        while session.can_proceed:
+            session.proceed()
         hear(session)
-        first, second = (ranking.index(name) for name in session.plan[session.answered])
-        slipped = generator.random() < mistakes
-        session.choose("first" if (first < second) != slipped else "second")
+        order = ranking[session.block.attribute] if isinstance(ranking, dict) else ranking
+        order = list(order or conditions_in(session.snapshot.materials))
+        first, second = (order.index(name) for name in session.trial.pair[:2])
+        lead = second - first if generator.random() < mistakes else first - second
+        if session.block.answer == "scale":
+            session.choose(max(-3, min(lead, 3)))
+        elif lead == 0 and session.block.answer == "choice_or_tie":
+            session.choose("tie")
+        else:
+            session.choose("first" if lead < 0 else "second")
+
+
+def played_pairs(session):
+    return [trial.pair[:2] for trial in session.plan]
 
 
 def answer_questionnaires(session, seed=0):

@@ -1,6 +1,7 @@
 """The other copies of a study's database, and what they hold that it lacks."""
 
 import sqlite3
+from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ DAMAGED_SUFFIX = ".damaged"
 class Entry(NamedTuple):
     code: str
     imported_at: str | None
-    progress: str  # the times of their answers, so that a longer record begins with a shorter
+    progress: str  # the times of their answers, joined by commas
     excluded_at: str
     renamed_at: str
 
@@ -73,7 +74,7 @@ def inventory_of(copy: Path) -> Inventory:
 
 def inventory_in(connection: sqlite3.Connection) -> Inventory:
     rows = connection.execute(
-        "SELECT uid, code, imported_at, iif(page IS NULL, '', 'seated' || coalesce(("
+        "SELECT uid, code, imported_at, iif(page IS NULL, '', 'seated,' || coalesce(("
         "  SELECT group_concat(time) FROM ("
         "    SELECT 0, number, answered_at AS time FROM trials WHERE listener = id UNION ALL"
         "    SELECT 1, saved_at, saved_at FROM forms WHERE listener = id AND complete ORDER BY 1, 2"
@@ -100,9 +101,7 @@ def lacking(ours: Inventory, theirs: Inventory) -> Lacking:
     }
     for uid, entry in alive.items():
         own = ours.listeners.get(uid)
-        if own is None or (
-            entry.progress != own.progress and entry.progress.startswith(own.progress)
-        ):
+        if own is None or _continues(entry.progress, own.progress):
             found.answers.append((own or entry).code)
         elif entry.excluded_at > own.excluded_at or entry.renamed_at > own.renamed_at:
             found.decisions.append(own.code)
@@ -113,6 +112,12 @@ def lacking(ours: Inventory, theirs: Inventory) -> Lacking:
     for uid in theirs.erased - ours.erased:
         found.erasures.append(ours.listeners[uid].code if uid in ours.listeners else None)
     return found
+
+
+def _continues(longer: str, shorter: str) -> bool:
+    """In any order, since questionnaires come both before and after the trials."""
+    more, fewer = (filter(None, each.split(",")) for each in (longer, shorter))
+    return longer != shorter and Counter(more) > Counter(fewer)
 
 
 def reserve_codes_of_copies(connection: sqlite3.Connection, database: Database) -> None:

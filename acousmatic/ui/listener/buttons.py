@@ -17,7 +17,7 @@ _CENTRED = Qt.AlignmentFlag.AlignCenter
 _RING = 0.24  # the room around a button for its focus ring, in ems
 
 
-class _ButtonColours(NamedTuple):
+class ButtonColours(NamedTuple):
     fill: str
     edge: str
     ink: str
@@ -88,16 +88,16 @@ class Button(QAbstractButton):
             painter.setPen(QColor(look.ink))
             self._draw_face(painter)
 
-    def _colours(self) -> _ButtonColours:
+    def _colours(self) -> ButtonColours:
         c = colours()
         if not self.isEnabled():
-            return _ButtonColours(c.window, blend(c.window, c.border, 0.7), c.disabled)
+            return ButtonColours(c.window, blend(c.window, c.border, 0.7), c.disabled)
         touch = 0.2 if self.isDown() else 0.1 if self.underMouse() else 0.0
         if self.primary:
-            return _ButtonColours(blend(c.accent, c.text, touch), c.accent, c.on_accent)
+            return ButtonColours(blend(c.accent, c.text, touch), c.accent, c.on_accent)
         if self.isChecked():
-            return _ButtonColours(blend(c.surface, c.accent, 0.16), c.accent, c.text)
-        return _ButtonColours(blend(c.surface, c.accent, touch / 1.5), c.border, c.text)
+            return ButtonColours(blend(c.surface, c.accent, 0.16), c.accent, c.text)
+        return ButtonColours(blend(c.surface, c.accent, touch / 1.5), c.border, c.text)
 
     def _text_area(self, whole: QRect) -> QRect:
         across, down = (self._scale(ems + _RING) for ems in self._padding)
@@ -159,7 +159,39 @@ class OptionButton(Button):
             self._draw_key(painter, end, self._digit)
 
 
-class SoundCard(Button):
+class AnswerButton(Button):
+    """An answer to a trial. It is off until the sounds have been heard."""
+
+    def __init__(
+        self, scale: FontScale, caption: str, action: Callable[[], object], digit: int | None
+    ) -> None:
+        super().__init__(scale, caption, action)
+        self._digit = digit
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setEnabled(False)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Space plays the pair wherever the focus is, so it must never give an answer.
+        if event.key() == Qt.Key.Key_Space:
+            event.ignore()
+        else:
+            super().keyPressEvent(event)
+
+    def _colours(self) -> ButtonColours:
+        c = colours()
+        if self.isEnabled():
+            # No tint under the pointer, which may rest on one answer and would favour it.
+            return ButtonColours(
+                blend(c.surface, c.accent, 0.13 if self.isDown() else 0), c.accent, c.text
+            )
+        return ButtonColours(blend(c.window, c.surface, 0.5), c.border, c.muted)
+
+    def _offer_key(self, painter: QPainter, centre: QPointF) -> None:
+        if self.isEnabled() and self._digit is not None:
+            self._draw_key(painter, centre, self._digit)
+
+
+class SoundCard(AnswerButton):
     """Stands for a sound, lights up while it plays, and is pressed to choose it.
 
     Nothing on it moves: a picture of motion would sway a judgement of the sound.
@@ -173,36 +205,19 @@ class SoundCard(Button):
         action: Callable[[], object] = lambda: None,
         digit: int | None = None,
     ) -> None:
-        super().__init__(scale, caption, action)
+        super().__init__(scale, caption, action, digit)
         self.lit = False
         self._playing = playing
-        self._digit = digit
         self.setFont(scale.font(1.25))
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.setEnabled(False)
 
     def light(self, lit: bool) -> None:
         self.lit = lit
         self.setAccessibleDescription(self._playing if lit else "")
         self.update()
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        # Space plays the pair wherever the focus is, so it must never give an answer.
-        if event.key() == Qt.Key.Key_Space:
-            event.ignore()
-        else:
-            super().keyPressEvent(event)
-
-    def _colours(self) -> _ButtonColours:
+    def _colours(self) -> ButtonColours:
         c = colours()
-        if self.lit:
-            return _ButtonColours(c.accent, c.accent, c.on_accent)
-        if self.isEnabled():
-            # No tint under the pointer, which may rest on one sound and would favour it.
-            return _ButtonColours(
-                blend(c.surface, c.accent, 0.13 if self.isDown() else 0), c.accent, c.text
-            )
-        return _ButtonColours(blend(c.window, c.surface, 0.5), c.border, c.muted)
+        return ButtonColours(c.accent, c.accent, c.on_accent) if self.lit else super()._colours()
 
     def _text_area(self, whole: QRect) -> QRect:
         return whole.adjusted(self._scale(1), self._scale(4.6), -self._scale(1), -self._scale(3.4))
@@ -213,12 +228,13 @@ class SoundCard(Button):
         if self.lit:
             painter.setFont(self._scale.font(0.9))
             painter.drawText(foot, _CENTRED | Qt.TextFlag.TextWordWrap, self._playing)
-        elif self.isEnabled() and self._digit is not None:
-            self._draw_key(painter, QRectF(foot).center(), self._digit)
-        self._draw_loudspeaker(painter, QColor(self._colours().ink))
+        else:
+            self._offer_key(painter, QRectF(foot).center())
+        self._draw_loudspeaker(painter, QPointF(self.width() / 2, self._scale(2.8)))
 
-    def _draw_loudspeaker(self, painter: QPainter, ink: QColor) -> None:
-        painter.translate(self.width() / 2 - self._scale(0.4 if self.lit else 0), self._scale(2.8))
+    def _draw_loudspeaker(self, painter: QPainter, centre: QPointF) -> None:
+        ink = QColor(self._colours().ink)
+        painter.translate(centre.x() - self._scale(0.4 if self.lit else 0), centre.y())
         painter.scale(self._scale.em / 10, self._scale.em / 10)
         pen = QPen(ink, 1.3, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap)
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)

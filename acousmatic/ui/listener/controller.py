@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from acousmatic.log import explain
-from acousmatic.study.events import Page, Position
+from acousmatic.study.block import Verdict
+from acousmatic.study.events import Page
 from acousmatic.study.questionnaire import Response
 from acousmatic.study.session import ListeningSession
 
@@ -51,8 +52,8 @@ class SessionController(QObject):
                 self.session.playback_failed("no_device", explain(error))
         self.changed.emit()
 
-    def choose(self, position: Position) -> None:
-        self.session.choose(position)
+    def choose(self, verdict: Verdict) -> None:
+        self.session.choose(verdict)
         self.changed.emit()
 
     def respond(self, response: Response) -> str | None:
@@ -81,7 +82,7 @@ class SessionController(QObject):
                 break
             session.playback_finished()
             if page is Page.TRIAL:
-                session.choose("first")
+                session.choose(session.block.verdicts[0])
             else:
                 session.proceed()
         self.changed.emit()

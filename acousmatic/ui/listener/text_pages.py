@@ -21,17 +21,39 @@ class ConsentPage(PageWidget):
 
 
 class ReadingPage(PageWidget):
-    """The instructions or a break."""
+    """The general instructions, the end of a practice, or a break."""
 
     def __init__(self, controller: SessionController, scale: FontScale) -> None:
         super().__init__(controller, scale)
         words, session = self.words, self.session
         title, text = {
             Page.INSTRUCTIONS: (words.instructions_title, words.instructions),
+            Page.PRACTICE_OVER: (words.practice_over_title, words.practice_over),
             Page.BREAK: (words.break_title, words.break_text),
         }[session.page]
         self.add_title(title)
-        self.add_text(fill(text, number=session.answered, total=len(session.plan)))
+        done, total = session.pair_count
+        self.add_text(fill(text, number=done, total=total))
+        self.add_row(self.button(words.proceed, self.debounced(controller.proceed), primary=True))
+
+    def begin(self) -> None:
+        self.controls[0].setFocus()
+
+
+class BlockPage(PageWidget):
+    """A block's question and its instructions."""
+
+    def __init__(self, controller: SessionController, scale: FontScale) -> None:
+        super().__init__(controller, scale)
+        words, session, block = self.words, self.session, self.session.block
+        if (total := len(session.protocol.blocks)) > 1:
+            title = fill(words.block_title, number=session.block_number, total=total)
+            self.add(scale.label(title, 1.15, "muted"))
+        self.add_title(block.question, 1.45)
+        if block.instructions:
+            self.add_text(fill(block.instructions, total=session.pairs_in_block))
+        if block.practice_pairs:
+            self.add_text(words.practice_next)
         self.add_row(self.button(words.proceed, self.debounced(controller.proceed), primary=True))
 
     def begin(self) -> None:

@@ -11,8 +11,15 @@ from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.fonts import FontScale, breakable, reading_direction
 from acousmatic.ui.listener.page import PageWidget
 from acousmatic.ui.listener.question_page import QuestionPage
-from acousmatic.ui.listener.sound_pages import ListeningPage, TrialPage
-from acousmatic.ui.listener.text_pages import ConsentPage, LastPage, NotSavedPage, ReadingPage
+from acousmatic.ui.listener.sound_pages import ListeningPage
+from acousmatic.ui.listener.text_pages import (
+    BlockPage,
+    ConsentPage,
+    LastPage,
+    NotSavedPage,
+    ReadingPage,
+)
+from acousmatic.ui.listener.trial_pages import TRIAL_PAGES
 from acousmatic.ui.widgets import button, column, disable_because, label, row, scrolling
 
 LEAVE_KEYS = "Ctrl+Shift+L"
@@ -25,7 +32,8 @@ _PAGE_WIDGETS: dict[Page, type[PageWidget]] = {
     Page.INSTRUCTIONS: ReadingPage,
     Page.LEVEL_CHECK: ListeningPage,
     Page.TRAINING: ListeningPage,
-    Page.TRIAL: TrialPage,
+    Page.BLOCK: BlockPage,
+    Page.PRACTICE_OVER: ReadingPage,
     Page.BREAK: ReadingPage,
     Page.THANKS: LastPage,
     Page.DECLINED: LastPage,
@@ -58,7 +66,7 @@ class ListenerWindow(QWidget):
         self.setScreen(screen)
         self.setGeometry(screen.geometry())
 
-        self._progress = QProgressBar(textVisible=False, maximum=len(session.plan))
+        self._progress = QProgressBar(textVisible=False)
         self._progress.setFixedSize(scale(18), scale(0.36))
         self._caption = scale.label(ems=0.85, role="muted")
         self._hint = scale.label(ems=0.72, role="muted")
@@ -136,6 +144,8 @@ class ListenerWindow(QWidget):
             page_widget = NotSavedPage(self._controller, self._scale)
         elif session.form:
             page_widget = QuestionPage(self._controller, self._scale, session.form)
+        elif session.page is Page.TRIAL:
+            page_widget = TRIAL_PAGES[session.block.answer](self._controller, self._scale)
         else:
             page_widget = _PAGE_WIDGETS[session.page](self._controller, self._scale)
         # The old page may be in the middle of the very click that ends it.
@@ -157,8 +167,9 @@ class ListenerWindow(QWidget):
         self._caption.setText(breakable(self.page_widget.caption))
         self._progress.setAccessibleName(self.page_widget.caption)
         self._progress.setVisible(bool(self.page_widget.caption))
-        self._progress.setMaximum(len(form.questionnaire.questions) if form else len(session.plan))
-        self._progress.setValue(form.number - 1 if form else session.answered)
+        pairs = session.pair_count
+        self._progress.setMaximum(len(form.questionnaire.questions) if form else pairs.total)
+        self._progress.setValue(form.number - 1 if form else pairs.done)
         disable_because(self._skip, None if self._controller.can_skip else "No sounds play here.")
         self._show_hints()
 

@@ -9,12 +9,14 @@ from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 from acousmatic.progress import Progress
 from acousmatic.store.records import (
     Listener,
+    Trial,
     read_faults,
     read_questionnaire_answers,
     read_sittings,
     read_trials,
 )
 from acousmatic.study.changes import describe_changes
+from acousmatic.study.design import TrialKind
 from acousmatic.ui.dialogs import run_dialog
 from acousmatic.ui.sessions.checks import describe_audio
 from acousmatic.ui.sessions.overview import Overview, local_time
@@ -32,15 +34,7 @@ def read_listener_record(
 ) -> list[Listing]:
     database, code = overview.database, listener.code
     progress(None, f"Reading the answers of {code}")
-    trials = [
-        (
-            *(t.number, t.first, t.second, t.winner or "Tie"),
-            None if t.response_seconds is None else f"{t.response_seconds:.2f}",
-            *(t.replays, t.faults),
-        )
-        for t in read_trials(database)
-        if t.listener == code
-    ]
+    trials = [each for each in read_trials(database, every_kind=True) if each.listener == code]
     sittings = [
         (local_time(s.started_at), s.app_version, s.audio.get("rate"), describe_audio(s.audio))
         for s in read_sittings(database)
@@ -52,13 +46,44 @@ def read_listener_record(
         if f.listener == code
     ]
     return [
-        Listing(
-            "Pairs", ("Pair", "First", "Second", "Chosen", "Seconds", "Replays", "Faults"), trials
-        ),
+        _pairs(trials),
         Listing("Questionnaires", ("Question", "Answer"), _questions(overview, listener)),
         Listing("Audio", ("From", "App version", "Hz", "Rig, device and level"), sittings),
         Listing("Faults", ("When", "Page", "Pair", "What happened"), faults),
     ]
+
+
+def _pairs(trials: Sequence[Trial]) -> Listing:
+    """A column that this listener's trials have no use for is left out."""
+    columns: dict[str, Sequence[object]] = {
+        "Pair": [t.number for t in trials],
+        "Attribute": [t.attribute for t in trials],
+        "Material": [t.material for t in trials],
+        "Kind": [_kind(t) for t in trials],
+        "First": [t.first for t in trials],
+        "Second": [t.second for t in trials],
+        "Chosen": [_chosen(t) for t in trials],
+        "Grade": ["" if t.grade is None else t.grade for t in trials],
+        "Seconds": [
+            None if t.response_seconds is None else f"{t.response_seconds:.2f}" for t in trials
+        ],
+        "Replays": [t.replays for t in trials],
+        "Faults": [t.faults for t in trials],
+    }
+    used = {heading: cells for heading, cells in columns.items() if set(cells) != {""}}
+    return Listing("Pairs", list(used), list(zip(*used.values(), strict=True)))
+
+
+def _kind(trial: Trial) -> str:
+    if trial.expected:
+        return "Catch, right" if trial.choice == trial.expected else "Catch, wrong"
+    return "" if trial.kind is TrialKind.TEST else trial.kind.capitalize()
+
+
+def _chosen(trial: Trial) -> str:
+    if trial.winner and trial.first == trial.second:
+        return f"The {trial.choice}"
+    return trial.winner or "Tie"
 
 
 def _questions(overview: Overview, listener: Listener) -> list[tuple[str, object]]:

@@ -15,6 +15,8 @@ _PAGES = {
     Page.INSTRUCTIONS: "Reading the instructions",
     Page.LEVEL_CHECK: "Checking the level",
     Page.TRAINING: "Hearing the training sounds",
+    Page.BLOCK: "Reading the instructions of a block",
+    Page.PRACTICE_OVER: "Has finished the practice",
     Page.BREAK: "Taking a break",
     Page.THANKS: "Finished",
     Page.DECLINED: "Did not consent",
@@ -99,7 +101,9 @@ def _place(session: ListeningSession, sounding: int | None) -> str:
     if session.fault or session.save_error:
         doing = "paused"
     elif session.is_playing:
-        doing = {0: "first sound", 1: "second sound", None: "listening"}[sounding]
+        parts = ["reference", "first sound", "second sound"][-len(session.clips) :]
+        doing = "listening" if sounding is None else parts[sounding]
     else:
         doing = "choosing" if session.was_heard else "about to listen"
-    return f"Pair {session.trial_number} of {len(session.plan)}: {doing}"
+    practice = " (practice)" if session.is_practising else ""
+    return f"Pair {session.trial_number} of {len(session.plan)}{practice}: {doing}"

@@ -53,7 +53,8 @@ class Overview:
         """The header, and a row for each listener in the order of `listeners`."""
         scores = list(dict.fromkeys(name for each in self.listeners for name in each.scores))
         header = ["Listener", "Status", "Pairs", "Started", *scores]
-        header += ["Chose first", "Replays", "Faults", "Version", "Remarks"]
+        catches = ["Catches right"] if any(t.catches for t in self.tallies.values()) else []
+        header += ["Chose first", *catches, "Replays", "Faults", "Version", "Remarks"]
         rows: list[list[object]] = []
         for listener in self.listeners:
             tally = self.tallies.get(listener.code, _NO_TRIALS)
@@ -62,10 +63,11 @@ class Overview:
                 [
                     listener.code,
                     listener.status.capitalize(),
-                    f"{listener.answered} of {listener.planned}" if listener.planned else None,
+                    _out_of(listener.answered, listener.planned),
                     local_time(listener.started_at),
                     *(f"{listener.scores[s]:g}" if s in listener.scores else None for s in scores),
-                    f"{tally.chose_first} of {choices}" if choices else None,
+                    _out_of(tally.chose_first, choices),
+                    *(_out_of(tally.catches_right, tally.catches) for _ in catches),
                     tally.replays,
                     tally.faults,
                     listener.version,
@@ -121,6 +123,10 @@ def favoured_position(tally: Tally) -> str | None:
     if sign_test(first, first + second) >= _REMARK_BELOW_CHANCE:
         return None
     return "first" if first > second else "second"
+
+
+def _out_of(part: int, whole: int) -> str | None:
+    return f"{part} of {whole}" if whole else None
 
 
 def _remarks(listener: Listener, tally: Tally) -> str:
