@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -18,6 +18,10 @@ from acousmatic.wording import listed, natural_key, quoted
 from analysis.answers import NOT_GRADED
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
+from analysis.reliability import CatchTrial
+
+if TYPE_CHECKING:
+    from acousmatic.study.snapshot import Snapshot
 
 Origin = Literal["study", "table", "example"]
 
@@ -79,6 +83,9 @@ class Dataset:
     """What that reason is for, such as "sets of sounds" or "rigs"."""
     conditions: tuple[tuple[str, str, list[str]], ...] = ()
     """Each question and rig of a study: what it is, its description, and its listeners."""
+    versions: tuple[tuple["Snapshot", list[str]], ...] = ()
+    """Each version of a study, and the listeners who met it."""
+    catch_trials: tuple[CatchTrial, ...] = ()
     notes: tuple[str, ...] = ()
     """What was assumed or skipped in reading."""
     filters: tuple[Filter, ...] = ()

@@ -4,12 +4,17 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from acousmatic.results.commands import reproducing_command
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.model import Analysis
+from acousmatic.results.procedure import procedure
 from acousmatic.results.views.results import ViewOptions
 from acousmatic.wording import counted, joined
+from analysis.comparisons import Comparisons
 from analysis.convergence import RHAT_LIMIT, Convergence, rounded_down
+from analysis.scaling.intervals import resamples
 
 
 class Citation(NamedTuple):
@@ -25,6 +30,15 @@ _VEHTARI_2021 = Citation(
     "Rank-normalization, folding, and localization: an improved R-hat for assessing convergence "
     "of MCMC. Bayesian Analysis. doi:10.1214/20-BA1221",
 )
+_THURSTONE_1927 = Citation(
+    "Thurstone 1927",
+    "Thurstone, L. L. (1927). A law of comparative judgment. Psychological Review. "
+    "doi:10.1037/h0070288",
+)
+_RUBIN_1981 = Citation(
+    "Rubin 1981",
+    "Rubin, D. B. (1981). The Bayesian bootstrap. Annals of Statistics. doi:10.1214/aos/1176345338",
+)
 
 
 def methods(dataset: Dataset, analysis: Analysis, version: str) -> list[str]:
@@ -35,7 +49,9 @@ def methods(dataset: Dataset, analysis: Analysis, version: str) -> list[str]:
         cited.add(work)
         return work.short
 
-    paragraph = " ".join([*_data(dataset), *analysis.methods(version, cite)])
+    sentences = [*procedure(dataset), *_data(dataset), *analysis.methods(version, cite)]
+    sentences += _scaling(dataset.comparisons, cite)
+    paragraph = " ".join(sentences)
     return [paragraph, *(work.entry for work in sorted(cited))]
 
 
@@ -76,4 +92,30 @@ def _data(dataset: Dataset) -> list[str]:
     if reason := dataset.pooling_reason:
         across = joined(dataset.pooled_across)
         sentences.append(f"Answers from different {across} were pooled ({reason}).")
+    return sentences
+
+
+def _scaling(data: Comparisons, cite: Cite) -> list[str]:
+    items = len(np.union1d(data.winner, data.loser))
+    by_listener = data.has_listeners and len(np.unique(data.listener)) > 1
+    if items == 2:
+        widened = ", widened for differences between listeners" if by_listener else ""
+        sentences = [f"The share for each stimulus has Wilson's 95% interval{widened}."]
+    else:
+        ties = ", counting a tie as half for each side" if data.tie.any() else ""
+        intervals = "treat the answers as independent"
+        if by_listener:
+            intervals = (
+                f"come from {resamples(items):,} Bayesian bootstrap resamples of listeners "
+                f"({cite(_RUBIN_1981)}) with Student's t"
+            )
+        sentences = [
+            f"The common scale is Thurstone's case V ({cite(_THURSTONE_1927)}) by maximum "
+            f"likelihood{ties}, in just-objectionable differences (JOD).",
+            f"Its 95% intervals {intervals}, and differences were corrected for their number by "
+            "the single-step max-t method.",
+        ]
+    if len(data.materials) > 1:
+        flips = ", with p from flipping the signs of whole listeners" if by_listener else ""
+        sentences.append(f"Materials were compared by a Bradley-Terry score test{flips}.")
     return sentences

@@ -22,6 +22,7 @@ from acousmatic.results.mallows.example import EXAMPLE, example_dataset
 from acousmatic.tables.answers import AnswerTable, read_answers
 from acousmatic.tables.options import ReadOptions
 from analysis.comparisons import comparisons_of
+from analysis.reliability import CatchTrial
 
 if TYPE_CHECKING:
     from acousmatic.study.folder import Study
@@ -97,9 +98,10 @@ def study_dataset(
     from acousmatic.results.misheard import misheard_notes
     from acousmatic.store.inclusion import PoolingUndecided, select_answers
     from acousmatic.store.opening import open_database
-    from acousmatic.store.records import Status, read_listeners
+    from acousmatic.store.records import Status, read_listeners, read_trials
     from acousmatic.store.safety.warnings import file_warnings
     from acousmatic.store.versions import read_versions
+    from acousmatic.study.design import TrialKind
 
     database = open_database(study)
     chosen = select_answers(database, include_unfinished=include_unfinished)
@@ -113,8 +115,8 @@ def study_dataset(
             "a table." + (f" Listeners left out ({counts})." if counts else "")
         )
 
-    scorings = _standard_scorings()
-    for version in read_versions(database):
+    scorings, versions = _standard_scorings(), read_versions(database)
+    for version in versions:
         for form in version.snapshot.questionnaires.values():
             if form.scoring:
                 scorings[form.scoring.name.casefold()] = (form.scoring, form.note)
@@ -136,6 +138,15 @@ def study_dataset(
         pooling_reason=chosen.pooling_reason,
         pooled_across=tuple(chosen.pooled_across),
         conditions=tuple(chosen.conditions),
+        versions=tuple(
+            (version.snapshot, [each.code for each in everyone if each.version == version.number])
+            for version in versions
+        ),
+        catch_trials=tuple(
+            CatchTrial(trial.listener, trial.attribute, trial.choice, trial.expected)
+            for trial in read_trials(database, every_kind=True)
+            if trial.kind is TrialKind.CATCH
+        ),
         notes=tuple(filter(None, [*file_warnings(database), chosen.warning, *misheard])),
     )
 

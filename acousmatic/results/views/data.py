@@ -1,13 +1,12 @@
-"""The answers before any model: coverage, wins, cycles, habits, and who is left out."""
+"""The answers before any model: coverage, wins, and cycles."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.views.panels import Axis, Box, Boxes, Heat, Reference
-from acousmatic.results.views.parts import Cell, Column, Figure, Note, Part, ResultTable
-from acousmatic.results.views.response_bias import ResponseBias, response_bias
+from acousmatic.results.views.panels import Axis, Heat
+from acousmatic.results.views.parts import Column, Figure, Note, Part, ResultTable
 from acousmatic.results.views.results import (
     STIMULUS,
     Question,
@@ -17,14 +16,14 @@ from acousmatic.results.views.results import (
     pair_axes,
     short_names,
 )
-from acousmatic.wording import counted, joined, listed
+from acousmatic.wording import counted
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
 
 
 def _parts(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
     dataset = results.dataset
-    data, found = dataset.comparisons, response_bias(dataset)
+    data = dataset.comparisons
     cycles = data.cycles()
     yield Note(_summary(dataset, len(cycles)))
     yield from (Note(note, "info") for note in dataset.remarks)
@@ -37,17 +36,8 @@ def _parts(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
         )
     yield _wins(data)
     yield _coverage(data)
-    if data.has_listeners:
-        yield from _response_bias(data, found)
-        yield _listeners(data, cycles, found)
-    if dataset.left_out:
-        yield ResultTable(
-            "Listeners left out",
-            "Their answers are kept, but play no part in the analysis.",
-            [Column("Listener"), Column("Reason")],
-            list(dataset.left_out.items()),
-            action="take_back",
-        )
+    if cycles:
+        yield _cycles(data, cycles)
 
 
 DATA = View("data", "Data", _parts, needs_fit=False, question=Question.TRUST)
@@ -112,79 +102,18 @@ def _wins(data: Comparisons) -> Figure:
     )
 
 
-def _response_bias(data: Comparisons, found: ResponseBias) -> Iterator[Part]:
-    panels, missing = [], []
-    for title, axis, values, references in (
-        (
-            "Order of playing",
-            Axis("Share for the first sound", (0, 1)),
-            found.first_share,
-            [Reference("No bias", 0.5)],
-        ),
-        ("Replays", Axis("Replays per answer"), found.replays, []),
-        ("Response times", Axis("Median response time (s)"), found.seconds, []),
-    ):
-        known = np.flatnonzero(np.isfinite(values))
-        if len(known):
-            box = Box("", values[known], [data.listeners[k] for k in known])
-            panels.append(Boxes(title, "", axis, [box], references))
-        else:
-            missing.append(title.lower())
-    if panels:
-        reading = "Each point is a listener, and the box holds the middle half of them."
-        yield Figure("How listeners answered", reading + _pooled_bias(found), panels)
-    if biased := found.biased():
-        names = listed([data.listeners[k] for k in biased])
-        yield Note(
-            f"These listeners chose the first sound, or the second, more often than chance "
-            f"explains: {names}. They may not have judged the sounds. (An exact binomial test at "
-            "5%, corrected for the number of listeners.)",
-            "warning",
-        )
-    if missing:
-        yield Note(f"Not recorded in these data: {joined(missing)}.")
-
-
-def _pooled_bias(found: ResponseBias) -> str:
-    if not found.ordered.any():
-        return ""
-    share, low, high = found.pooled_first_share()
-    lean = "a bias towards the first" if low > 0.5 else "a bias towards the second"
-    return (
-        f" The first sound was chosen in {share:.1%} of answers (95% interval {low:.1%} to "
-        f"{high:.1%}), which shows {'no clear bias' if low <= 0.5 <= high else lean}."
-    )
-
-
-def _listeners(
-    data: Comparisons, cycles: dict[str, tuple[str, ...]], found: ResponseBias
-) -> ResultTable:
+def _cycles(data: Comparisons, cycles: dict[str, tuple[str, ...]]) -> ResultTable:
     keys = short_names(data.items)
-    key_of, count = dict(zip(data.items, keys, strict=True)), len(data.listeners)
-    numbers: dict[Column, Array] = {
-        Column("Answers", 0): np.bincount(data.listener, minlength=count)
-    }
-    if data.tie.any():
-        numbers[Column("Ties", 0)] = np.bincount(data.listener[data.tie], minlength=count)
-    for column, values in (
-        (Column("Share for the first", 2), found.first_share),
-        (Column("Replays per answer", 2), found.replays),
-        (Column("Median time (s)", 1), found.seconds),
-    ):
-        if np.isfinite(values).any():
-            numbers[column] = values
-    rows: list[list[Cell]] = []
-    for k, code in enumerate(data.listeners):
-        cycle = [key_of[item] for item in cycles.get(code, ())]
-        cells = [None if np.isnan(values[k]) else values[k].item() for values in numbers.values()]
-        rows.append([code, *cells, " > ".join(cycle + cycle[:1]) or None])
+    key_of = dict(zip(data.items, keys, strict=True))
     numbering = "" if keys == data.items else " Stimuli are numbered as in “Who beat whom”."
     return ResultTable(
-        "Listeners",
+        "Cycles",
         "One cycle is shown for each listener who made any; A > B means that A was chosen over "
         f"B. Cycles are usual, and no reason to leave anyone out.{numbering}",
-        [Column("Listener"), *numbers, Column("A cycle")],
-        rows,
+        [Column("Listener"), Column("A cycle")],
+        [
+            [code, " > ".join(key_of[item] for item in (*own, own[0]))]
+            for code, own in cycles.items()
+        ],
         appendix=True,
-        action="leave_out",
     )

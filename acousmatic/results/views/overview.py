@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from acousmatic.results.model import Analysis
 from acousmatic.results.scaling.findings import cautions, findings
 from acousmatic.results.views.parts import Note, Part
+from acousmatic.results.views.reliability import flag_caution
 from acousmatic.results.views.results import Question, Results, View, ViewOptions
 from acousmatic.results.views.scale import scale_figures
 from acousmatic.wording import counted, quoted
@@ -23,6 +24,8 @@ def _parts(analysis: Analysis | None, results: Results, _: ViewOptions) -> Itera
         yield Note("Press Analyse to find out how the listeners differ.")
     yield from scale_figures(found)
     warnings = [*cautions(found, data), *(analysis.cautions() if analysis else ())]
+    if results.reliability and (flagged := flag_caution(data, results.reliability)):
+        warnings.append(f"{flagged} The Reliability view says why.")
     yield from (Note(text, "warning") for text in warnings)
     if analysis:
         yield Note(analysis.fit.verdict, "good" if analysis.fit.converged else "warning")

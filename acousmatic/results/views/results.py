@@ -12,6 +12,7 @@ from acousmatic.results.model import Analysis
 from acousmatic.results.views.panels import Axis, Names
 from acousmatic.results.views.parts import Mark, Note, Part
 from analysis.convergence import Quantity
+from analysis.reliability import Reliability, reliability
 from analysis.scaling.scale import Scaling, scale
 from analysis.summaries import Posterior
 
@@ -44,6 +45,11 @@ class Results:
     def scaling(self) -> Scaling:
         """Of the data as they are now. Too slow for the interface's thread."""
         return scale(self.dataset.comparisons)
+
+    @cached_property
+    def reliability(self) -> Reliability | None:
+        data = self.dataset.comparisons
+        return reliability(data, self.dataset.catch_trials) if data.has_listeners else None
 
     @cached_property
     def stale(self) -> bool:

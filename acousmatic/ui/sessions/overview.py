@@ -8,7 +8,7 @@ from acousmatic.audio.booth import load_booth
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import UserError
 from acousmatic.progress import Progress
-from acousmatic.results.views.response_bias import sign_test
+from acousmatic.results.views.reliability import sign_test
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.store.database import Database
 from acousmatic.store.inclusion import SoundSet, sound_sets
