@@ -101,7 +101,7 @@ def _at_most(hits: Array, trials: Array, chance: float | Floats) -> Floats:
 
 
 def _against_guessing(hits: Array, trials: Array, chance: float) -> Check:
-    """A guesser's triads, or couples, are independent in pairs, so the binomial has their spread."""
+    """A guesser's triads, or couples, are pairwise independent, and so spread binomially."""
     shares = _shares(hits, trials)
     better = _at_most(trials - hits, trials, 1 - chance) <= LEVEL
     flagged = np.zeros(len(hits), bool)

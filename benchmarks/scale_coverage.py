@@ -1,15 +1,18 @@
 """How often the scale's 95% intervals hold the truth, and its tests declare what is not there.
 
-    python -m benchmarks.scale_coverage [STUDIES]
+    python -m benchmarks.scale_coverage [STUDIES [LISTENERS ...]]
 
 The listeners are simulated. They differ, lean to one side or the other, and repeat their pairs.
+To save time there are a tenth of the usual resamples, which costs a little coverage.
 """
 
 import sys
+from collections import defaultdict
 
 import numpy as np
 from scipy.special import ndtr
 
+from analysis.scaling import intervals
 from analysis.scaling.counts import PairCounts
 from analysis.scaling.departures import material_test
 from analysis.scaling.likelihood import PairModel
@@ -56,16 +59,17 @@ def one_study(rng: np.random.Generator, listeners: int, worths: np.ndarray) -> d
     return outcome
 
 
-def main(studies: int = 1000) -> None:
-    rng, worths, table = np.random.default_rng(1), true_worths(), {}
-    for listeners in LISTENERS:
+def main(studies: int = 500, *numbers: int) -> None:
+    intervals._MOST_RESAMPLES //= 10
+    worths = true_worths()
+    for listeners in numbers or LISTENERS:
+        rng, outcomes = np.random.default_rng(listeners), defaultdict(list)
         for _ in range(studies):
             for name, value in one_study(rng, listeners, worths).items():
-                table.setdefault(name, {}).setdefault(listeners, []).append(value)
-    print(f"{f'Listeners ({studies} studies each)':<42}", *(f"{m:>6}" for m in LISTENERS))
-    for name, row in table.items():
-        cells = (f"{np.mean(row[m]):6.1%}" if m in row else "     -" for m in LISTENERS)
-        print(f"{name:<42}", *cells)
+                outcomes[name].append(value)
+        print(f"{listeners} listeners")
+        for name, values in outcomes.items():
+            print(f"  {name:<42}{np.mean(values):6.1%} of {len(values)} studies", flush=True)
 
 
 if __name__ == "__main__":

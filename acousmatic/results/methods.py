@@ -11,6 +11,7 @@ from acousmatic.results.dataset import Dataset
 from acousmatic.results.model import Analysis
 from acousmatic.results.procedure import procedure
 from acousmatic.results.views.results import ViewOptions
+from acousmatic.tables.filters import in_words
 from acousmatic.wording import counted, joined
 from analysis.comparisons import Comparisons
 from analysis.convergence import RHAT_LIMIT, Convergence, rounded_down
@@ -83,6 +84,10 @@ def _data(dataset: Dataset) -> list[str]:
         f"The data were {counted(len(data), 'paired comparison')} of {len(data.items)} stimuli "
         f"by {counted(len(data.listeners), 'listener')}{kind}."
     ]
+    if dataset.filters:
+        sentences.append(f"These were chosen from a larger set ({in_words(dataset.filters)}).")
+    if len(data.materials) > 1:
+        sentences.append(f"The answers about {len(data.materials):,} materials were pooled.")
     if reasons := Counter(dataset.left_out.values()):
         why = "; ".join(f"{reason}: {count:,}" for reason, count in reasons.items())
         who, verb = counted(reasons.total(), "listener"), "was" if reasons.total() == 1 else "were"

@@ -6,14 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
 
 from acousmatic.results.dataset import Covariate
 from acousmatic.results.methods import methods
 from acousmatic.results.views.panels import Box
 from acousmatic.results.views.parts import Note, export_csv
 from acousmatic.results.views.questionnaires import strata
-from acousmatic.results.views.response_bias import ResponseBias
 from acousmatic.results.views.results import Results, ViewOptions
 from analysis import Priors
 from analysis.convergence import Quantity
@@ -47,38 +45,28 @@ def test_data_view_by_hand():
     coverage = part(results, "Data", "Pair coverage")
     assert coverage.panels[0].values[1, 0] == 4
     assert "Of 6 pairs, 3 went unheard" in coverage.caption
-    ann, bo, cy = part(results, "Data", "Listeners").rows
-    assert ann[:6] == ["Ann", 3, 0, approx(2 / 3), 1, 2]
-    assert ann[6] in ("A > B > C > A", "B > C > A > B", "C > A > B > C")
-    assert bo == ["Bo", 2, 1, 0, 0.5, 5, None]
-    assert cy == ["Cy", 1, 0, None, None, None, None]
-    assert dict(part(results, "Data", "Listeners left out").rows) == left_out
+    [(code, cycle)] = part(results, "Data", "Cycles").rows
+    assert code == "Ann" and cycle in ("A > B > C > A", "B > C > A > B", "C > A > B > C")
+    ann, bo, cy = part(results, "Reliability", "Listeners").records()
+    assert ann == {
+        **{"Listener": "Ann", "Answers": 3, "Ties": 0, "Triads circular": 1, "Flags": None},
+        **{"Share for the first": approx(2 / 3), "Median time (s)": 2, "Fit to the others": None},
+        "Replays per answer": 1,
+    }
+    assert list(bo.values()) == ["Bo", 2, 1, None, 0, 5, 0, 0.5, None]
+    assert list(cy.values()) == ["Cy", 1, 0, None, None, None, 0, None, None]
+    assert dict(part(results, "Reliability", "Listeners left out").rows) == left_out
     summary = notes(results, "Data")
     assert "Left out: 2 listeners, of whom 1 did not finish" in summary
     assert "Included although unfinished: 1 listener" in summary
 
 
-def test_side_bias_matches_the_binomial_test():
-    firsts, ordered = np.arange(31), np.full(31, 30)
-    flagged = [k for k in range(31) if stats.binomtest(k, 30).pvalue < 0.05 / 31]
-    assert 0 < len(flagged) < 31
-    assert ResponseBias(firsts, ordered, None, None).biased() == flagged
-
-
-def test_pooled_bias_is_wilsons_interval_until_listeners_differ():
-    wilson = stats.binomtest(64, 120).proportion_ci(method="wilson")
-    alike = ResponseBias(
-        np.array([16, 15, 17, 16]), np.full(4, 30), None, None
-    ).pooled_first_share()
-    assert alike == approx((64 / 120, *wilson))
-    unlike = ResponseBias(np.array([30, 2, 30, 2]), np.full(4, 30), None, None).pooled_first_share()
-    assert unlike.high - unlike.low > 3 * (wilson.high - wilson.low)
-
-
 def test_a_listener_who_always_takes_the_second_sound_is_named():
     rows = [("Ann", "A", "B", "second", True)] * 20
     rows += [("Bo", "A", "B", choice, True) for choice in ("first", "second") * 10]
-    assert "chance explains: “Ann”." in notes(Results(dataset_of(rows)), "Data")
+    results = Results(dataset_of(rows))
+    assert "with care: “Ann”." in notes(results, "Overview")
+    assert part(results, "Reliability", "Listeners").rows[0][-1] == "side bias"
 
 
 def test_whiskers_stop_at_the_last_value_within_reach():
@@ -185,7 +173,7 @@ def test_csv_has_whole_intervals_and_no_formulas(tmp_path, two_groups):
     alpha = two_groups.fit.estimate("alpha", 0)
     assert list(map(float, first[2:5])) == [alpha.mean, *alpha.hpd]
     risky = Results(dataset_of([("=1+1", "A", "B", "first")]))
-    export_csv(tmp_path / "listeners.csv", part(risky, "Data", "Listeners"))
+    export_csv(tmp_path / "listeners.csv", part(risky, "Reliability", "Listeners"))
     assert not (tmp_path / "listeners.csv").read_text().splitlines()[1].startswith("=")
 
 

@@ -46,7 +46,7 @@ def test_data(dataset):
     results = Results(dataset)
     assert "46 listeners gave 1,380 answers about 12 stimuli. 37 of" in notes(results, "Data")
     assert np.nansum(part(results, "Data", "Pair coverage").panels[0].values) == 2 * 1380
-    assert sum(row[-1] is not None for row in part(results, "Data", "Listeners").rows) == 37
+    assert len(part(results, "Data", "Cycles").rows) == 37
 
 
 def test_group_table(results, number_of):

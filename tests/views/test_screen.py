@@ -127,7 +127,7 @@ def test_clicking_a_stimulus_plays_it_only_if_it_has_a_sound(screen):
 
 def test_leaving_out_after_sorting_and_taking_back(screen, two_groups):
     screen.show(replace(two_groups, dataset=replace(two_groups.dataset, left_out={"X": "ill"})))
-    cards = screen.cards("Data")
+    cards = screen.cards("Reliability")
     table, leave_out = cards["Listeners"].content, find(screen.views, "Leave out")
     assert not leave_out.isEnabled()
     table.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
