@@ -66,15 +66,17 @@ def reliability(data: Comparisons, catch_trials: Sequence[CatchTrial] = ()) -> R
         (place[c.listener], c) for c in catch_trials if c.listener in place and c.attribute in asked
     ]
     circular, triads = circular_triads(own, count)
-    in_order = _against_guessing(triads - circular, triads, 0.75)
+    pairs = np.bincount(own.listener, minlength=count)
+    answers = np.bincount(data.listener[~data.tie], minlength=count)
+    in_order = _against_guessing(triads - circular, triads, 0.75, pairs)
     replays = _by_listener(data, data.replays)
     return Reliability(
-        repeats=_against_guessing(*repeats_alike(own, count), 0.5),
+        repeats=_against_guessing(*repeats_alike(own, count), 0.5, answers - pairs),
         catch_trials=_catch_trials(catches, count),
         cycles=Check(1 - in_order.values, in_order.flagged, 0.25, in_order.unlike_chance),
         side=_side(data, catches),
         speed=_speed(data),
-        fit=_against_guessing(*_following_the_others(own, count, len(data.items)), 0.5),
+        fit=_against_guessing(*_following_the_others(own, count, len(data.items)), 0.5, answers),
         replays=np.array([each.mean() if len(each) else np.nan for each in replays]),
     )
 
@@ -100,14 +102,19 @@ def _at_most(hits: Array, trials: Array, chance: float | Floats) -> Floats:
     return tail
 
 
-def _against_guessing(hits: Array, trials: Array, chance: float) -> Check:
-    """A guesser's triads, or couples, are pairwise independent, and so spread binomially."""
+def _against_guessing(hits: Array, trials: Array, chance: float, answers: Array) -> Check:
+    """A guesser's triads, or couples, are pairwise independent, and so spread binomially.
+
+    A real listener's are not, and tell no more than the `answers` that they are made of.
+    """
     shares = _shares(hits, trials)
     better = _at_most(trials - hits, trials, 1 - chance) <= LEVEL
     flagged = np.zeros(len(hits), bool)
     if tested := np.count_nonzero(trials):
         typical = min(_ATTENTIVE, float(np.nanmedian(shares)))
-        flagged = ~better & (_at_most(hits, trials, typical) < LEVEL / tested)
+        worth = np.minimum(trials, answers)
+        short = _at_most(np.ceil(hits * worth / np.maximum(trials, 1)), worth, typical)
+        flagged = ~better & (short < LEVEL / tested)
     return Check(shares, flagged, chance, better)
 
 

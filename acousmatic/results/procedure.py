@@ -45,7 +45,7 @@ def procedure(dataset: Dataset) -> list[str]:
             f"The procedure is on record for {recorded:,} of the listeners; the other answers "
             "were imported.",
         )
-    if np.isfinite(data.replays).any():
+    if recorded and np.isfinite(data.replays).any():
         replayed = np.mean(data.replays[np.isfinite(data.replays)] > 0)
         sentences += [f"There was a replay before {replayed:.0%} of answers."] if replayed else []
     return sentences

@@ -32,12 +32,15 @@ def test_shares_by_hand():
     assert found.fit.values[0] == approx(3 / 5)
 
 
-def test_a_guesser_is_flagged_but_another_taste_only_for_its_fit():
-    data = panel()
-    guessed = (data.listener == 3) & (np.random.default_rng(0).random(len(data)) < 0.5)
-    found = reliability(turned(data, guessed | (data.listener == 7)))
-    assert (flagged(found.repeats), flagged(found.cycles), flagged(found.fit)) == ([3], [3], [3, 7])
-    assert flagged(found.side) == []
+def test_a_guesser_is_mostly_flagged_but_another_taste_only_for_its_fit():
+    data, rng, caught = panel(), np.random.default_rng(0), []
+    for _ in range(100):
+        guessed = (data.listener == 3) & (rng.random(len(data)) < 0.5)
+        found = reliability(turned(data, guessed | (data.listener == 7)))
+        caught.append([check.flagged[3] for check in (found.repeats, found.cycles, found.fit)])
+        assert {*flagged(found.repeats), *flagged(found.cycles), *flagged(found.side)} <= {3}
+        assert set(flagged(found.fit)) - {3} == {7}
+    assert (np.mean(caught, axis=0) > 0.7).all()
 
 
 def test_guessers_beat_chance_at_no_more_than_about_the_stated_rate():

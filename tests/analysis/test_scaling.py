@@ -131,7 +131,9 @@ def test_an_order_that_never_changes_has_no_effect_to_find():
     assert found.jod and found.order_effect is None and "apart" in found.missing["order_effect"]
 
 
-def test_whatever_is_missing_has_a_reason_and_the_rest_is_finite():
+@pytest.mark.slow
+def test_whatever_is_missing_has_a_reason_and_the_rest_is_finite(monkeypatch):
+    monkeypatch.setattr("analysis.scaling.intervals._MOST_RESAMPLES", 200)
     rng = np.random.default_rng(2)
     for _ in range(25):
         answers = [

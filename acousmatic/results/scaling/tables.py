@@ -31,8 +31,8 @@ def values_table(found: Scaling, title: str = "Scale values") -> ResultTable:
 def differences_table(found: Scaling) -> ResultTable:
     return ResultTable(
         "All differences",
-        "The intervals and p-values allow for the number of pairs: there is a 95% chance that all "
-        "the intervals hold at once. A difference is clear if its interval lies above 0.",
+        "The intervals and p-values allow for the number of pairs: in 95% of studies, all the "
+        "intervals hold at once. A difference is clear if its interval lies above 0.",
         [
             *(Column("Higher"), Column("Lower"), Column("Difference in JOD", 2)),
             *(Column("p", 3), Column("Clear")),

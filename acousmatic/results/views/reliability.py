@@ -60,8 +60,8 @@ def flag_caution(data: Comparisons, found: Reliability) -> str:
     if not (codes := [data.listeners[k] for k in np.flatnonzero(np.any(doubts, axis=0))]):
         return ""
     return (
-        f"{counted(len(codes), 'listener')} may not have judged the sounds with care: "
-        f"{listed(codes)}. Their answers still count."
+        f"The answers of {counted(len(codes), 'listener')} look like guessing, haste or keeping to "
+        f"one side: {listed(codes)}. They still count."
     )
 
 
@@ -108,10 +108,11 @@ def _listeners(data: Comparisons, checks: dict[_Words, Check], found: Reliabilit
         cells = [None if np.isnan(values[k]) else values[k].item() for values in numbers.values()]
         flags = [words.flag for words, check in checks.items() if check.flagged[k]]
         rows.append([code, *cells, ", ".join(flags) or None])
+    levels = [f"{check.chance:.2f} for {w.flag}" for w, check in checks.items() if check.chance]
     return ResultTable(
         "Listeners",
-        "Flagged listeners come first. A flag is a reason to look, and leaves nobody out. “Against "
-        "chance” says what each column means.",
+        "Flagged listeners come first. A flag is a reason to look, and leaves nobody out."
+        + (f" Guessing would give {joined(levels)}." if levels else ""),
         [Column("Listener"), *numbers, Column("Flags")],
         sorted(rows, key=lambda row: row[-1] is None),
         appendix=True,
@@ -140,7 +141,7 @@ def _against_chance(checks: dict[_Words, Check]) -> ResultTable:
         "listeners. With few trials, even a careful listener cannot be told from chance.",
         [
             *(Column("Check"), Column("Chance", 2), Column("Median listener", 2)),
-            *(Column("Unlike chance"), Column("Flagged", 0), Column("Meaning")),
+            *(Column("Clear of chance", 0), Column("Flagged", 0), Column("Meaning")),
         ],
         rows,
     )

@@ -31,8 +31,9 @@ def scale_figures(found: Scaling) -> Iterator[Figure]:
     if found.jod and len(found.items) > 2:
         yield Figure(
             "The scale",
-            f"The further right, the more often chosen. {_bars(found)} Two stimuli can differ "
-            "clearly although their bars overlap: the Scale view tests each pair.",
+            "The further right, the more often chosen. JOD stands for just-objectionable "
+            f"difference. {_bars(found)} Two stimuli can differ clearly although their bars "
+            "overlap: the Scale view tests each pair.",
             _jod_panels({"": found.jod}, found.order),
         )
     elif found.share:
@@ -88,7 +89,8 @@ def _scale(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
             [_panel("", found.mean_grade, _all(found), Axis("Mean grade"), indifferent)],
         )
     if found.differences and len(found.items) > 2:
-        yield _differences(found)
+        if any(each.clear for each in found.differences):
+            yield _differences(found)
         yield tables.differences_table(found)
 
 
