@@ -169,7 +169,8 @@ def _following_the_others(own: Tallies, listeners: int, items: int) -> tuple[Arr
     won, met = np.concatenate([own.for_left, own.for_right]), own.for_left + own.for_right
 
     def of_others(counts: Array) -> Floats:
-        return np.bincount(item, counts)[item] - np.bincount(mine, counts)[mine]
+        rest: Floats = np.bincount(item, counts)[item] - np.bincount(mine, counts)[mine]
+        return rest
 
     left, right = _shares(of_others(won), of_others(np.tile(met, 2))).reshape(2, -1)
     following = np.where(left > right, own.for_left, own.for_right)

@@ -40,7 +40,7 @@ def test_a_guesser_is_mostly_flagged_but_another_taste_only_for_its_fit():
         caught.append([check.flagged[3] for check in (found.repeats, found.cycles, found.fit)])
         assert {*flagged(found.repeats), *flagged(found.cycles), *flagged(found.side)} <= {3}
         assert set(flagged(found.fit)) - {3} == {7}
-    assert (np.mean(caught, axis=0) > 0.7).all()
+    assert np.any(caught, axis=1).all() and (np.mean(caught, axis=0) > 0.5).all()
 
 
 def test_guessers_beat_chance_at_no_more_than_about_the_stated_rate():

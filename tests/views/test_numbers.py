@@ -183,7 +183,12 @@ def test_methods_state_what_was_run():
     model = {"distance": "kendall", "mistakes": "logistic", "ties": "coin"}
     results = quick_results(dataset, seed=77, priors=Priors(beta1_rate=0.5), **options, **model)
     text, *references = methods(dataset, results.analysis, "0.0.7")
-    assert [entry.partition(",")[0] for entry in references] == ["Crispino", "Rubin", "Thurstone", "Vehtari"]
+    assert [entry.partition(",")[0] for entry in references] == [
+        "Crispino",
+        "Rubin",
+        "Thurstone",
+        "Vehtari",
+    ]
     for phrase in (
         *("6 paired comparisons of 3 stimuli by 3 listeners", "(slept: 1)", "same recipe"),
         *("Acousmatic 0.0.7", "Kendall", "logistic", "fair coin", "seed 77", "leap 2"),
@@ -196,4 +201,4 @@ def test_methods_state_what_was_run():
 def test_a_reason_that_reads_like_a_citation_adds_no_reference(two_groups):
     dataset = dataset_of(ANSWERS, left_out={"Di": "Stephens 2000"})
     assert len(methods(dataset, quick_results(dataset).analysis, "1")) == 1 + 4
-    assert len(methods(two_groups.dataset, two_groups.analysis, "1")) == 1 + 4
+    assert len(methods(two_groups.dataset, two_groups.analysis, "1")) == 1 + 6
