@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from acousmatic.audio.clip import Clip
 from acousmatic.audio.misreadings import gain_is_in_doubt
 from acousmatic.errors import UserError
+from acousmatic.files.atomic import when_free
 from acousmatic.files.toml import save_toml
 from acousmatic.progress import Progress
 from acousmatic.stimuli.manifest import (
@@ -247,12 +248,12 @@ def _swap_in(
         unchanged = file in incoming and sha256 == file_sha256(incoming[file])
         unheard = heard is not None and sha256 not in heard and sha256 == synthesised.get(file)
         if unchanged or unheard:
-            path.unlink()
+            when_free(path.unlink)
         else:
             (folder / PREVIOUS_FOLDER).mkdir(exist_ok=True)
-            path.replace(folder / PREVIOUS_FOLDER / f"{sha256}.wav")
+            when_free(path.replace, folder / PREVIOUS_FOLDER / f"{sha256}.wav")
     for file, path in incoming.items():
-        path.replace(folder / file)
+        when_free(path.replace, folder / file)
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from acousmatic.errors import UserError
-from acousmatic.files.atomic import write_atomically
+from acousmatic.files.atomic import when_free, write_atomically
 from acousmatic.files.table import csv_bytes
 from acousmatic.files.workbook import workbook_bytes
 from acousmatic.progress import Progress
@@ -55,7 +55,7 @@ def _write_all(files: dict[Path, bytes]) -> None:
             write_atomically(drafts[path], content)
         for path, draft in drafts.items():
             try:
-                draft.replace(path)
+                when_free(draft.replace, path)
             except OSError as error:
                 raise UserError(
                     f"{path} cannot be replaced: {error.strerror}. If it is open in a "

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from acousmatic.errors import UserError
-from acousmatic.files.atomic import DRAFT_PATTERN
+from acousmatic.files.atomic import DRAFT_PATTERN, when_free
 from acousmatic.store.database import DamagedDatabase, Database
 from acousmatic.store.identity import answers_digest, timing_digest
 from acousmatic.store.lock import take_run_lock
@@ -139,7 +139,7 @@ def _second_copies(study: Study, erasure: Erasure) -> list[Path]:
 
 
 def _delete(path: Path, erasure: Erasure) -> None:
-    path.unlink()
+    when_free(path.unlink)
     erasure.unreadable_deleted.append(path)
 
 
@@ -156,5 +156,5 @@ def _delete_fits(study: Study, codes: set[str], erasure: Erasure) -> None:
             _delete(path, erasure)
         else:
             if found:
-                path.unlink()
+                when_free(path.unlink)
                 erasure.fits_deleted.append(path)

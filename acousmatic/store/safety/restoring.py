@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from acousmatic.errors import UserError
-from acousmatic.files.atomic import replacing
+from acousmatic.files.atomic import replacing, when_free
 from acousmatic.store.database import DamagedDatabase, Database, in_memory
 from acousmatic.store.identity import erased_uids
 from acousmatic.store.lock import take_run_lock
@@ -190,7 +190,7 @@ def _tidy_up(study: Study, database: Database, damaged: list[Path], done: Restor
     for path in damaged:
         if path.is_relative_to(study.folder):
             done.remarks.append(f"{path} is damaged, and is now {_keep_damaged(path, database)}")
-            path.unlink()
+            when_free(path.unlink)
     with database.reading() as connection:
         erased = erased_uids(connection)
     # An erasure that was cut short, or that a copy made before it never heard of.

@@ -10,7 +10,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QInputDialog, QListWidget, QListWidgetItem, QWidget
 
 from acousmatic.errors import UserError
-from acousmatic.files.atomic import write_atomically
+from acousmatic.files.atomic import when_free, write_atomically
 from acousmatic.files.names import portable_name
 from acousmatic.files.toml import save_toml
 from acousmatic.store.opening import open_database
@@ -220,7 +220,7 @@ def _offer_recovery(parent: QWidget, study: Study, file: EditedFile) -> None:
     if not confirm(parent, f"Restore {path.name}", text, "Restore"):
         return
     with suppress(FileNotFoundError):
-        path.rename(kept)
+        when_free(path.rename, kept)
     try:
         Study.create(study.folder)
         if content is not None:
@@ -228,7 +228,7 @@ def _offer_recovery(parent: QWidget, study: Study, file: EditedFile) -> None:
     except UserError:
         # On a full disk, say. Defaults must not pass for the lab's own settings.
         with suppress(FileNotFoundError):
-            kept.replace(path)
+            when_free(kept.replace, path)
         raise
 
 
