@@ -233,3 +233,19 @@ def test_the_silent_player_takes_the_real_time(tmp_path, monkeypatch):
         assert player.poll() == expected, now
     player.play([clip, Clip(tmp_path / "gone.wav", "mono")])
     assert [event.kind for event in player.poll()] == ["bad_sound"]
+
+
+def test_the_player_opens_again_only_for_sounds_of_another_rate(monkeypatch):
+    asked = []
+
+    def child(serve, uses_device):
+        asked.append(serve.keywords["sounds_rate"])
+        return SimpleNamespace(send=lambda _: None, close=lambda: None)
+
+    monkeypatch.setattr(player_module, "Child", child)
+    player = Player()
+    for sounds_rate in (44100, None, 44100, 96000):
+        player.open(Booth(), sounds_rate)
+    player.close()
+    player.open(Booth())
+    assert asked == [44100, 96000, 96000]
