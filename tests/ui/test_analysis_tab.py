@@ -52,9 +52,8 @@ class Researcher:
         return visible_text(self.tab)
 
     def wait(self):
-        page = self.tab.views.pages
-
         def idle():
+            page = self.tab.views.pages  # made anew when the views change
             drawing = self.tab.views.isVisible() and page[self.tab.views.view.key].busy
             return not running_jobs() and not drawing
 
