@@ -8,11 +8,13 @@ import pytest
 
 import analysis
 from analysis.mallows.sampler import chains, run_length
-from analysis.mallows.settings import DISTANCES, MISTAKES, SAMPLERS
+from analysis.mallows.settings import DISTANCES, MISTAKES, Settings
+from analysis.options import options_of
 from tests.support.brute_force import posterior_means
 
 LIMIT = 4.5  # standard errors; about 2,000 means are compared
 BATCHES = 25
+SAMPLERS = list(options_of(Settings)["sampler"].allowed)
 
 # Unequal numbers of answers, a repeat, a tie, and an item that listener 4 never meets.
 CONSISTENT = {1: "ab cd ad ab", 2: "ab ac bd", 3: "dc cb da ba", 4: "ba bc", 5: "ac dc ab"}
