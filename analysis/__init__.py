@@ -1,6 +1,6 @@
-"""Bayesian Mallows mixtures for pairwise comparisons that may contradict themselves.
+"""Mallows mixtures and scale models for pairwise comparisons that may contradict themselves.
 
-The model is that of Crispino, Arjas, Vitelli, Barrett and Frigessi (2019), whose sections the
+The mixture is that of Crispino, Arjas, Vitelli, Barrett and Frigessi (2019), whose sections the
 comments cite. The names below are public and stay; the modules behind them may change.
 """
 
