@@ -74,8 +74,8 @@ def test_the_likelihood_and_its_gradient(link, answers):
 
     model = model_for(Design(4, 5, 8, 1, link, answers, predictors=True))
     chains = Chains(model)
-    expected = hierarchical.likelihoods(read_draw(model, chains.point), model.data, link)
-    assert chains.log_likelihood == pytest.approx(np.log(expected), abs=1e-4)
+    expected = hierarchical.log_likelihoods(read_draw(model, chains.point), model.data, link)
+    assert chains.log_likelihood == pytest.approx(expected, abs=1e-4)
     gradient, still = chains._gradient.copy(), np.zeros_like(chains._position)
     for k in np.flatnonzero(np.isnan(model.known)):
         chains._position[:, k] += 1e-6
@@ -86,10 +86,10 @@ def test_the_likelihood_and_its_gradient(link, answers):
 
 @pytest.mark.slow
 def test_calibration_passes_and_a_planted_error_fails_it(monkeypatch):
-    design = Design(3, 40, 60)
-    assert min(hierarchical.calibration_p_values(design, 12, bins=2).values()) > 0.002
+    design = Design(2, 80, 40)
+    assert min(hierarchical.calibration_p_values(design, 12, bins=4).values()) > 0.002
     hierarchical.plant_an_error(monkeypatch.setattr)
-    assert hierarchical.calibration_p_values(design, 12, bins=2)["residual_sd"] < 0.002
+    assert hierarchical.calibration_p_values(design, 12, bins=4)["residual_sd"] < 0.002
 
 
 @pytest.mark.slow

@@ -124,7 +124,7 @@ def all_pairs(scales, rng, repeats=1):
     return respond({"scales": scales}, listener, first, second, rng)
 
 
-def likelihoods(drawn, data, link):
+def log_likelihoods(drawn, data, link):
     """Of all the answers, for each draw."""
     scales, cdf = drawn["scales"], CDFS[link]
     lead = scales[:, data.listener, data.winner] - scales[:, data.listener, data.loser]
@@ -133,7 +133,8 @@ def likelihoods(drawn, data, link):
     cuts = drawn.get("thresholds", np.zeros((len(lead), 1)))
     edges = np.column_stack([-cuts[:, 0], cuts, np.full(len(lead), np.inf)])
     grade = np.where(np.isnan(data.grade), ~data.tie, data.grade).astype(int)
-    return (cdf(lead - edges[:, grade]) - cdf(lead - edges[:, grade + 1])).prod(axis=1)
+    chances = cdf(lead - edges[:, grade]) - cdf(lead - edges[:, grade + 1])
+    return np.log(chances.clip(1e-300)).sum(axis=1)
 
 
 def errors_against_integration(design, seed, prior_draws, iterations):
@@ -144,7 +145,7 @@ def errors_against_integration(design, seed, prior_draws, iterations):
     _, data = design.study(rng)
     fit = design.fit(data, seed=seed, min_ess=100_000, max_iterations=iterations)
     drawn = design.prior(prior_draws, rng)
-    weights = likelihoods(drawn, data, design.link)
+    weights = np.exp(log_likelihoods(drawn, data, design.link))
     weights /= weights.sum()
     assert 1 / (weights**2).sum() > 200, "too few prior draws are near the posterior"
     errors = {}
@@ -164,7 +165,7 @@ def calibration_p_values(design, replicates, bins):
     for seed in range(replicates):
         truth, data = design.study(np.random.default_rng([seed, design.thresholds]))
         single = {name: value[None] for name, value in truth.items()}
-        truth["log_likelihood"] = np.log(likelihoods(single, data, design.link))
+        truth["log_likelihood"] = log_likelihoods(single, data, design.link)
         draws = design.fit(data, seed=seed, chains=2, min_ess=1000, max_iterations=110).draws
         for name, value in truth.items():
             own = draws[name].reshape(draws["residual_sd"].size, -1)[:, 0]
