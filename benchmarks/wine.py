@@ -3,7 +3,9 @@
     python benchmarks/wine.py WINDOWS_PYTHON...
 
 WINDOWS_PYTHON is a command, such as `wine python.exe`, that starts a Windows Python with the
-project's requirements and pytest. Linux needs `pulseaudio` and `pacat`. This is not run in CI.
+project's requirements and pytest. It needs `pulseaudio`, `pacat` and a display, such as Xvfb's:
+without one, Qt's timers never fire under Wine. On a busy machine, start it with `chrt -r 1`. It is
+not run in CI.
 
 A private server has one stereo output of 48 kHz floats. A simulated listener goes from consent to
 the last page at a level of -40 dB, on the default device and then, as a control, on MME. Each sound
@@ -29,8 +31,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 RATE, LEVEL_DB, SOUND_SECONDS, HELD_SECONDS = 48000, -40.0, 1.0, 0.4
 TARGET_DB = 90
-# Below this a sound has a hole or a jump in it. MME's noise leaves about 30.
-WHOLE_DB = 20
+# Below this a sound has a hole or a jump in it. MME's noise leaves about 29.
+WHOLE_DB = 25
 FRAME_BYTES = 8
 
 
@@ -44,7 +46,13 @@ def record_under_wine(windows_python):
             f"module-native-protocol-unix socket={socket} auth-anonymous=1",
             f"module-null-sink sink_name=out rate={RATE} format=float32le norewinds=1",
         )
-        options = ["-n", "--exit-idle-time=-1", "--use-pid-file=no", "--log-level=error"]
+        options = [
+            "-n",
+            "--exit-idle-time=-1",
+            "--use-pid-file=no",
+            "--disable-shm",
+            "--log-level=error",
+        ]
         started = [subprocess.Popen(["pulseaudio", *options, *(f"--load={m}" for m in modules)])]
         try:
             while subprocess.run(["pactl", "info"], capture_output=True, check=False).returncode:

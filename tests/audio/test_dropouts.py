@@ -60,6 +60,13 @@ def test_one_skipped_block_is_a_dropout(block):
     assert dropouts(on_schedule([block] * 400, delays), 2 * block / RATE) == [200 * block]
 
 
+def test_so_is_a_stall_of_the_mixer_but_not_the_wander_of_a_host_that_polls_it():
+    wander = np.arange(2000) % 150 / 15_000
+    assert dropouts(on_schedule([480] * 2000, wander), 0.08) == []
+    stall = np.where(np.arange(2000) < 1050, 0, 0.025)
+    assert dropouts(on_schedule([480] * 2000, wander + stall), 0.08) == [1050 * 480]
+
+
 @pytest.mark.parametrize("speed", [0.997, 1.003])
 def test_clocks_that_drift_for_an_hour_raise_no_alarm(speed):
     assert dropouts(on_schedule([8192] * 21_000, speed=speed), 0.17) == []

@@ -2,7 +2,8 @@
 
 PortAudio never flags an underflow on WASAPI, and seldom on ASIO. But a device that ran dry has lost
 time for good, whereas one whose callback was merely late makes it up. So a dropout is a callback
-late enough to have emptied the buffer, after which the stream does not catch up.
+late enough to have emptied the buffer, after which the stream does not catch up. The system's mixer
+can also stall while our buffer is full, so a larger loss of time counts however it began.
 """
 
 from math import inf
@@ -11,6 +12,8 @@ from typing import NamedTuple
 # Seconds per second. Quartz clocks differ by a fiftieth of this.
 _DRIFT = 0.005
 _JITTER_SECONDS = 0.003
+# A host that polls a mixer wanders by the mixer's period, which on Windows is 10 ms.
+_WANDER_SECONDS = 0.013
 # A reported latency may include delays that are no reserve, such as a wireless link's.
 _LONGEST_RESERVE_SECONDS = 0.06
 _CATCH_UP_SECONDS = 0.3
@@ -39,6 +42,7 @@ class DropoutDetector:
         self._punctual = (inf, inf)
         self._previous = Callback(0.0, 0, 0)
         self._doubtful: list[Callback] = []
+        self._ran_dry = False
 
     def note(self, callback: Callback) -> None:
         previous = self._previous
@@ -46,7 +50,8 @@ class DropoutDetector:
         jitter = max(_JITTER_SECONDS, block / 4)
         reserve = max(min(self._latency - 2 * block, _LONGEST_RESERVE_SECONDS), 0.75 * block)
         lateness = self._lateness(callback)
-        if min(lateness) > jitter and (self._doubtful or max(lateness) > reserve):
+        self._ran_dry = max(lateness) > reserve or (self._ran_dry and bool(self._doubtful))
+        if min(lateness) > (jitter if self._ran_dry else max(_WANDER_SECONDS, block)):
             self._doubtful.append(callback)
             if self._had_time_to_catch_up():
                 self._accept_dropout(jitter)
