@@ -7,8 +7,8 @@ from acousmatic.study.protocol import Protocol
 from acousmatic.study.words import Words
 from acousmatic.ui import preferences
 from acousmatic.ui.editor.form_page import TextBox
-from acousmatic.ui.editor.tab import StudyTab
 from acousmatic.ui.editor.wording import listener_pages
+from tests.support.editor import open_tab, turn_to
 from tests.support.studies import change_protocol, run_listener
 from tests.support.ui import PATIENCE, find, unnamed_controls, visible_text, when_dialog_opens
 
@@ -20,24 +20,12 @@ def study(workspace):
 
 @pytest.fixture
 def open_editor(qtbot, workspace):
-    def open_():
-        tab = StudyTab(workspace)
-        qtbot.addWidget(tab)
-        tab.show()
-        return tab
-
-    return open_
+    return lambda: open_tab(qtbot, workspace)
 
 
 @pytest.fixture
 def editor(open_editor):
     return open_editor()
-
-
-def turn_to(editor, name):
-    contents = find(editor, "Parts of the study")
-    [item] = contents.findItems(f"    {name}", Qt.MatchFlag.MatchCaseSensitive)
-    contents.setCurrentItem(item)
 
 
 def edit_by_hand(path, old, new):
@@ -55,7 +43,7 @@ def test_every_setting_can_be_changed(editor, study):
     find(editor, "Break after").setValue(2)
     find(editor, "Level check").click()
     find(editor, "Training").click()
-    find(editor, "Questionnaires").item(0).setCheckState(Qt.CheckState.Unchecked)
+    find(editor, "Questionnaires").item(1).setCheckState(Qt.CheckState.Unchecked)
     editor.hide()
     after = study.load_protocol()
     assert after == Protocol(
@@ -164,11 +152,17 @@ def test_a_broken_file_is_restored_to_what_listeners_were_given(
     qtbot.waitUntil(lambda: "Pairs per listener" in visible_text(editor), timeout=PATIENCE)
 
 
-def test_questionnaires_can_be_reordered(editor, study):
-    find(editor, "Questionnaires", QListWidget).setCurrentRow(1)
-    find(editor, "Ask earlier").click()
-    editor.hide()
-    assert study.load_protocol().questionnaires == ("saa", "msi")
+def test_questionnaires_can_be_reordered_and_moved_before_the_pairs(editor, study):
+    def press(name):
+        find(editor, name).click()
+        editor.shutdown()
+        protocol = study.load_protocol()
+        return protocol.questionnaires_before, protocol.questionnaires
+
+    find(editor, "Questionnaires", QListWidget).setCurrentRow(2)
+    assert press("Ask earlier") == ((), ("saa", "msi"))
+    assert press("Ask earlier") == (("saa",), ("msi",))
+    assert press("Ask later") == ((), ("saa", "msi"))
 
 
 def test_rewording_a_questionnaire_changes_nothing_else_in_its_file(editor, study):

@@ -1,6 +1,7 @@
 """A TOML file under the editor: changes are saved as they are made, one key at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import reduce
 from operator import getitem
 from pathlib import Path
@@ -22,13 +23,20 @@ class EditedFile(QObject):
     """Each save starts from what is on disk, so edits made by hand meanwhile are kept.
 
     A change that cannot be saved stays in `unsaved`. The reason is in `objections` if the value
-    is at fault, and in `error` if the file is.
+    is at fault, and in `error` if the file is. `obstacle` says why a valid file could not be put
+    to use, or "" if it could. No change may raise one, but any may be made while one stands.
     """
 
     changed = Signal()
     saved = Signal()
 
-    def __init__(self, parent: QObject, path: Path, model: type[BaseModel]) -> None:
+    def __init__(
+        self,
+        parent: QObject,
+        path: Path,
+        model: type[BaseModel],
+        obstacle: Callable[[Any], str] = lambda _: "",
+    ) -> None:
         super().__init__(parent)
         self.path = path
         self.content: Any = None  # the model as last read without a mistake
@@ -36,14 +44,17 @@ class EditedFile(QObject):
         self.unsaved: dict[KeyPath, Any] = {}
         self.objections: dict[KeyPath, str] = {}
         self._model = model
+        self._obstacle = obstacle
+        self._data: Any = None
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING)
         self._timer.timeout.connect(self.synchronise)
         self.synchronise()
 
     def value(self, keys: KeyPath) -> Any:
+        """As plain data, whether or not it has been saved."""
         if keys in self.unsaved:
             return self.unsaved[keys]
-        return reduce(_step, keys, self.content)
+        return reduce(getitem, keys, self._data)
 
     def edit(self, keys: KeyPath, value: Any) -> None:
         self.unsaved[keys] = value
@@ -63,6 +74,7 @@ class EditedFile(QObject):
             self.error = ""
         except UserError as error:
             self.error = str(error)
+        self._data = self.content and self.content.model_dump(mode="json")
         self.changed.emit()
         if wrote:
             self.saved.emit()
@@ -72,10 +84,11 @@ class EditedFile(QObject):
         self.synchronise()
         if self.error:
             raise UserError(self.error)
-        document = tomlkit.parse(read_text(self.path))
+        # The last table may be moved, so its last line must be ended.
+        document = tomlkit.parse(read_text(self.path).removesuffix("\n") + "\n")
         self.content.upgrade(document)
         change(document)
-        parse_toml(document.as_string(), self._model, self.path.name)
+        self._admit(self.content, parse_toml(document.as_string(), self._model, self.path.name))
         write_atomically(self.path, document.as_string())
         self.unsaved.clear()
         self.synchronise()
@@ -84,19 +97,30 @@ class EditedFile(QObject):
     def _with_valid_changes(self) -> BaseModel:
         self.objections = {}
         edited: BaseModel = self.content
+        if not self.unsaved:
+            return edited
+        with suppress(ValidationError, UserError):  # some changes are valid only together
+            return self._with(edited, self.unsaved)
         for keys, value in self.unsaved.items():
-            data: Any = edited.model_dump(mode="json")
             try:
-                reduce(getitem, keys[:-1], data)[keys[-1]] = value
-                edited = self._model.model_validate(data)
-            except IndexError:
-                continue  # its question was removed by hand
+                edited = self._with(edited, {keys: value})
             except ValidationError as error:
                 blank = isinstance(value, str) and not value.strip()
                 reason = "this cannot be empty" if blank else first_mistake(error)
                 self.objections[keys] = f"Not saved: {reason}."
+            except UserError as error:
+                self.objections[keys] = f"Not saved. {error}"
         return edited
 
+    def _with(self, before: BaseModel, changes: Mapping[KeyPath, Any]) -> BaseModel:
+        data: Any = before.model_dump(mode="json")
+        for keys, value in changes.items():
+            with suppress(IndexError):  # its question or block was removed by hand
+                reduce(getitem, keys[:-1], data)[keys[-1]] = value
+        after = self._model.model_validate(data)
+        self._admit(before, after)
+        return after
 
-def _step(parent: Any, key: str | int) -> Any:
-    return parent[key] if isinstance(key, int) else getattr(parent, key)
+    def _admit(self, before: BaseModel, after: BaseModel) -> None:
+        if (obstacle := self._obstacle(after)) and not self._obstacle(before):
+            raise UserError(obstacle)

@@ -1,10 +1,13 @@
 """A page of controls, each tied to one key of an edited file."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
+import tomlkit
+from pydantic import BaseModel
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, SignalInstance
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
@@ -13,17 +16,24 @@ from PySide6.QtWidgets import (
     QDoubleSpinBox,
     QFormLayout,
     QGroupBox,
+    QLabel,
+    QLineEdit,
     QPlainTextEdit,
     QSizePolicy,
     QSpinBox,
     QWidget,
 )
 
+from acousmatic.errors import UserError
 from acousmatic.files.toml import KeyPath
+from acousmatic.ui.dialogs import show_error
 from acousmatic.ui.editor.edited_file import EditedFile
 from acousmatic.ui.fields import choice_field, choose_value
-from acousmatic.ui.widgets import column, label, literal, row
+from acousmatic.ui.widgets import column, container, label, literal, row
 
+WIDE_FIELD = 230
+
+_LARGEST = 1e9
 _NAME_WIDTH = 165
 _FIELD_WIDTH = 110
 _PAGE_WIDTH = 940
@@ -56,53 +66,88 @@ class TextBox(QPlainTextEdit):
         self.setFixedHeight(math.ceil(text_height + document.documentMargin()) + _FRAME_HEIGHT)
 
 
-class FormPage(QWidget):
-    """Build it from the top down: `section`, then that section's fields."""
+class _DecimalBox(QDoubleSpinBox):
+    """Shows only the decimals that its number has."""
 
-    def __init__(self, file: EditedFile, title: str, introduction: str) -> None:
+    def textFromValue(self, value: float) -> str:
+        return super().textFromValue(value).rstrip("0").removesuffix(self.locale().decimalPoint())
+
+
+class Fields(QWidget):
+    """Build it from the top down: `section`, then that section's fields. Then `refresh` it."""
+
+    def __init__(self, file: EditedFile) -> None:
         super().__init__()
         self.file = file
         self._refreshers: list[Callable[[], None]] = []
+        self._conditions: tuple[Callable[[], object], ...] = ()
         self._form = QFormLayout()
-        self.setMaximumWidth(_PAGE_WIDTH)
-        self.column = column(label(title, "heading"), label(introduction, "muted"), spacing=12)
-        self.setLayout(column(self.column, None, margins=(8, 0, 8, 8)))
+        self._line, self._cell = row(), column()
+        self.column = column(spacing=12)
+        self.frame = column(self.column, margins=0)
+        self.setLayout(self.frame)
 
     def refresh(self) -> None:
         for refresh in self._refreshers:
             refresh()
 
-    def section(self, title: str) -> None:
+    def on_refresh(self, refresh: Callable[[], None]) -> None:
+        self._refreshers.append(refresh)
+
+    @contextmanager
+    def only_if(self, condition: Callable[[], object]) -> Iterator[None]:
+        """What is added inside is shown only while the condition holds."""
+        outer = self._conditions
+        self._conditions += (condition,)
+        yield
+        self._conditions = outer
+
+    def section(self, title: str) -> QGroupBox:
         box = QGroupBox(literal(title))
         self._form = QFormLayout(box)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._form.setVerticalSpacing(8)
         self.column.addWidget(box)
+        self._show_when_due(box.setVisible)
+        return box
 
     def add_row(self, name: str, control: QWidget, advice: str = "", *below: QWidget) -> None:
         """A control with its name before it, advice beside it and other widgets below."""
         caption = label(name)
         caption.setFixedWidth(_NAME_WIDTH)
-        line = row(spacing=12)
-        line.addWidget(control, alignment=Qt.AlignmentFlag.AlignTop)
+        self._line = row(spacing=12)
+        self._line.addWidget(control, alignment=Qt.AlignmentFlag.AlignTop)
         if advice:
-            line.addWidget(label(advice, "muted"), 1)
+            self._line.addWidget(label(advice, "muted"), 1)
             control.setAccessibleDescription(advice)
-        self._form.addRow(caption, column(line, *below, spacing=3))
-        if not control.accessibleName():
-            control.setAccessibleName(name)
-        if isinstance(control, QSpinBox | QDoubleSpinBox | QComboBox):
-            control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        control.installEventFilter(self)
+        elif control.minimumWidth() == control.maximumWidth():
+            self._line.addStretch()
+        self._cell = column(self._line, *below, spacing=3, margins=0)
+        self._form.addRow(caption, container(self._cell))
+        self._show_when_due(partial(self._form.setRowVisible, caption))
+        self._adopt(name, control)
+
+    def add_buttons(self, *buttons: QWidget) -> None:
+        self.add_row("", container(row(*buttons, None, margins=0)))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FocusOut and self.file.unsaved:
             self.file.synchronise()
         # Changes are saved at once, so scrolling past a number must not alter it.
-        if event.type() == QEvent.Type.Wheel:
+        is_valued = isinstance(watched, QSpinBox | QDoubleSpinBox | QComboBox | TextBox)
+        if event.type() == QEvent.Type.Wheel and is_valued:
             event.ignore()
             return True
         return False
+
+    def restructure(self, change: Callable[[tomlkit.TOMLDocument], object]) -> bool:
+        """Whether the file took the change. If not, the researcher has been told why."""
+        try:
+            self.file.restructure(change)
+        except UserError as error:
+            show_error(self, "Nothing was changed", str(error))
+            return False
+        return True
 
     def text(self, keys: KeyPath, name: str, original: str | None = None) -> TextBox:
         """A text. Once it differs from `original`, that is shown below it for the translator."""
@@ -114,47 +159,82 @@ class FormPage(QWidget):
                 box.setPlainText(text)
             reminder.setVisible(original not in (None, text))
 
-        self._bind(keys, name, box, box.textChanged, box.text, show, below=(reminder,))
+        self.add_row(name, box, "", self.bind(keys, box, box.textChanged, box.text, show), reminder)
         return box
 
-    def whole_number(self, keys: KeyPath, name: str, advice: str, least: int, most: int) -> None:
-        self._number(keys, name, advice, QSpinBox(minimum=least, maximum=most))
+    def short_text(self, keys: KeyPath, name: str, advice: str = "") -> QLineEdit:
+        box = QLineEdit()
+        box.setFixedWidth(WIDE_FIELD)
+
+        def show(text: str) -> None:
+            if box.text().strip() != text.strip():  # a space just typed must stay
+                box.setText(text)
+
+        self.add_row(name, box, advice, self.bind(keys, box, box.textChanged, box.text, show))
+        return box
+
+    def whole_number(
+        self, keys: KeyPath, name: str, advice: str, least: int, most: int
+    ) -> QSpinBox:
+        box = QSpinBox(minimum=least, maximum=most)
+        self.add_row(name, box, advice, self._bind_number(keys, box))
+        return box
+
+    def count(self, keys: KeyPath, name: str, model: type[BaseModel]) -> None:
+        """A whole number, with the advice and limits of the model's field."""
+        key = str(keys[-1])
+        least, most = bound(model, key, "ge"), bound(model, key, "le")
+        self.whole_number(keys, name, description(model, key), least, most)
 
     def seconds(self, keys: KeyPath, name: str, advice: str, most: float) -> None:
-        self._number(keys, name, advice, QDoubleSpinBox(maximum=most, singleStep=0.1, suffix=" s"))
+        box = QDoubleSpinBox(maximum=most, singleStep=0.1, suffix=" s")
+        self.add_row(name, box, advice, self._bind_number(keys, box))
+
+    def decimal(self, keys: KeyPath, name: str, advice: str = "") -> QDoubleSpinBox:
+        box = _DecimalBox(decimals=6, minimum=-_LARGEST, maximum=_LARGEST)
+        self.add_row(name, box, advice, self._bind_number(keys, box))
+        return box
+
+    def decimal_beside(self, keys: KeyPath, name: str, caption: str) -> QDoubleSpinBox:
+        """At the end of the row last added."""
+        box = _DecimalBox(decimals=6, minimum=-_LARGEST, maximum=_LARGEST)
+        self._cell.addWidget(self._bind_number(keys, box))
+        both = container(row(label(caption, "muted", wrap=False), box, margins=0))
+        self._line.addWidget(both, alignment=Qt.AlignmentFlag.AlignTop)
+        self._show_when_due(both.setVisible)
+        self._adopt(name, box)
+        return box
 
     def switch(self, keys: KeyPath, name: str, text: str) -> QCheckBox:
         box = QCheckBox(literal(text))
-        self._bind(keys, name, box, box.toggled, box.isChecked, box.setChecked)
+        objection = self.bind(keys, box, box.toggled, box.isChecked, box.setChecked)
+        self.add_row(name, box, "", objection)
         return box
 
-    def choice(self, keys: KeyPath, name: str, advice: str, options: dict[str, str]) -> None:
-        box = choice_field(name, options)
-        box.setFixedWidth(_FIELD_WIDTH)
-        show = partial(choose_value, box)
-        self._bind(keys, name, box, box.currentIndexChanged, box.currentData, show, advice)
-
-    def _number(
-        self, keys: KeyPath, name: str, advice: str, box: QSpinBox | QDoubleSpinBox
-    ) -> None:
-        def show(value: Any) -> None:
-            if box.value() != value:  # or the digits being typed would be replaced
-                box.setValue(value)
-
-        box.setFixedWidth(_FIELD_WIDTH)
-        self._bind(keys, name, box, box.valueChanged, box.value, show, advice)
-
-    def _bind(
+    def choice(
         self,
         keys: KeyPath,
         name: str,
+        advice: str,
+        options: Mapping[Any, str],
+        width: int = _FIELD_WIDTH,
+    ) -> QComboBox:
+        box = choice_field(name, options)
+        box.setFixedWidth(width)
+        show = partial(choose_value, box)
+        objection = self.bind(keys, box, box.currentIndexChanged, box.currentData, show)
+        self.add_row(name, box, advice, objection)
+        return box
+
+    def bind(
+        self,
+        keys: KeyPath,
         control: QWidget,
         edited: SignalInstance,
         read: Callable[[], Any],
         show: Callable[[Any], None],
-        advice: str = "",
-        below: tuple[QWidget, ...] = (),
-    ) -> None:
+    ) -> QLabel:
+        """Tie a control to a key. Returns the label that says why its value is not saved."""
         objection = label("", "error")
 
         def refresh() -> None:
@@ -163,7 +243,46 @@ class FormPage(QWidget):
             objection.setText(self.file.objections.get(keys, ""))
             objection.setVisible(keys in self.file.objections)
 
-        self.add_row(name, control, advice, objection, *below)
-        self._refreshers.append(refresh)
-        refresh()
+        self.on_refresh(refresh)
         edited.connect(lambda *_: self.file.edit(keys, read()))
+        return objection
+
+    def _bind_number(self, keys: KeyPath, box: QSpinBox | QDoubleSpinBox) -> QLabel:
+        def show(value: Any) -> None:
+            if box.value() != value:  # or the digits being typed would be replaced
+                box.setValue(value)
+
+        box.setFixedWidth(_FIELD_WIDTH)
+        return self.bind(keys, box, box.valueChanged, box.value, show)
+
+    def _adopt(self, name: str, control: QWidget) -> None:
+        if not control.accessibleName():
+            control.setAccessibleName(name)
+        if isinstance(control, QSpinBox | QDoubleSpinBox | QComboBox):
+            control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        control.installEventFilter(self)
+
+    def _show_when_due(self, set_visible: Callable[[bool], None]) -> None:
+        if conditions := self._conditions:
+            self.on_refresh(lambda: set_visible(all(holds() for holds in conditions)))
+
+
+class FormPage(Fields):
+    def __init__(self, file: EditedFile, title: str, introduction: str) -> None:
+        super().__init__(file)
+        self.setMaximumWidth(_PAGE_WIDTH)
+        self.column.addWidget(label(title, "heading"))
+        self.introduction = label(introduction, "muted")
+        self.column.addWidget(self.introduction)
+        self.frame.setContentsMargins(8, 0, 8, 8)
+        self.frame.addStretch()
+
+
+def description(model: type[BaseModel], key: str) -> str:
+    return str(model.model_fields[key].description)
+
+
+def bound(model: type[BaseModel], key: str, side: Literal["ge", "le"]) -> Any:
+    """The least or greatest value that the model allows."""
+    constraints = model.model_fields[key].metadata
+    return next(getattr(each, side) for each in constraints if hasattr(each, side))

@@ -23,13 +23,14 @@ from acousmatic.ui.dialogs import confirm, open_file, run_dialog
 from acousmatic.ui.editor.edited_file import EditedFile
 from acousmatic.ui.editor.form_page import FormPage
 from acousmatic.ui.editor.procedure import ProcedurePage
+from acousmatic.ui.editor.prospects import Prospects
 from acousmatic.ui.editor.questionnaire import (
     QuestionnairePage,
     ask_new_question,
     new_questionnaire_text,
     page_structure,
 )
-from acousmatic.ui.editor.wording import listener_pages, wording_page
+from acousmatic.ui.editor.wording import listener_pages, unused_pages, wording_page
 from acousmatic.ui.widgets import EmptyState, Notice, button, column, label, row, scrolling
 from acousmatic.ui.workspace import Workspace
 
@@ -49,7 +50,7 @@ class StudyTab(QWidget):
         self._questionnaires: dict[str, EditedFile] = {}
         self._contents = QListWidget()
         self._contents.setAccessibleName("Parts of the study")
-        self._contents.setFixedWidth(210)
+        self._contents.setFixedWidth(230)
         self._contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._contents.setStyleSheet("QListWidget::item { padding: 2px 6px; }")
         self._file_error = Notice(
@@ -67,7 +68,9 @@ class StudyTab(QWidget):
         right = column(self._file_error, (self._area, 1), self._not_saved, label(_SAVING, "muted"))
         self.setLayout(row(left, (right, 1), spacing=12, margins=16))
 
-        self._protocol = self._watch(EditedFile(self, workspace.study.protocol_path, Protocol))
+        self._prospects = Prospects(workspace.study)
+        path = workspace.study.protocol_path
+        self._protocol = self._watch(EditedFile(self, path, Protocol, self._prospects.obstacle))
         self._list_contents()
         self._show_page()
         self._contents.currentRowChanged.connect(self._show_page)
@@ -149,6 +152,14 @@ class StudyTab(QWidget):
             self._replace_page(self._build_page(section, name, file))
         elif isinstance(page := self._area.widget(), FormPage):
             page.refresh()
+        self._hide_unused_wording()
+
+    def _hide_unused_wording(self) -> None:
+        protocol = self._protocol.content
+        unused = unused_pages(protocol) - self._workspace.unsaved_pages if protocol else set()
+        for item in map(self._contents.item, range(self._contents.count())):
+            section, name = item.data(_PLACE) or ("", "")
+            item.setHidden(section == _WORDING and name in unused and not item.isSelected())
 
     def _pages_with_objections(self) -> set[str]:
         return {name for name, each in self._questionnaires.items() if each.objections} | {
@@ -166,7 +177,7 @@ class StudyTab(QWidget):
             return QuestionnairePage(file)
         if section == _WORDING:
             return wording_page(file, name)
-        return ProcedurePage(file, self._workspace.study)
+        return ProcedurePage(file, self._prospects)
 
     def _replace_page(self, page: QWidget) -> None:
         old = self._area.takeWidget()
@@ -175,6 +186,8 @@ class StudyTab(QWidget):
         # One of the old page's own buttons may have led here, so it cannot be deleted at once.
         old.setParent(self)
         old.deleteLater()
+        if isinstance(page, FormPage):
+            page.refresh()
         self._area.setWidget(page)
         if same_file and isinstance(page, QuestionnairePage):
             self._area.verticalScrollBar().setValue(position)

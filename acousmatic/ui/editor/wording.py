@@ -1,8 +1,9 @@
 """The pages for the words that the listener reads, one for each page that they see."""
 
+from acousmatic.study.protocol import Protocol
 from acousmatic.study.words import Words
 from acousmatic.ui.editor.edited_file import EditedFile
-from acousmatic.ui.editor.form_page import FormPage
+from acousmatic.ui.editor.form_page import FormPage, description
 
 # Where the key in study.toml would not tell the researcher where the words appear.
 _CAPTIONS = {
@@ -26,6 +27,16 @@ _CAPTIONS = {
     "choose": "After listening",
     "replay": "Button to replay",
     "trial_keys": "Hint on the keys",
+    "practice_progress": "Progress of the practice",
+    "practice_next": "Before the practice",
+    "practice_over_title": "Title after the practice",
+    "practice_over": "Text after the practice",
+    "choose_or_tie": "After listening, with a tie",
+    "tie_keys": "Hint with a tie",
+    "choose_grade": "After listening, with a scale",
+    "scale_keys": "Hint with a scale",
+    "reference": "Name of the reference",
+    "listen_with_reference": "While listening, with a reference",
     "question_progress": "Progress",
     "back": "Button to go back",
     "skip": "Button to skip",
@@ -48,6 +59,16 @@ _CAPTIONS = {
 
 def listener_pages() -> list[str]:
     return list(dict.fromkeys(str(field.description) for field in Words.model_fields.values()))
+
+
+def unused_pages(protocol: Protocol) -> set[str]:
+    """Those with words that no listener of this study reads."""
+    blocks = protocol.blocks
+    used = {
+        "block_title": any(map(protocol.introduces, blocks)),
+        "reference": any(each.reference or each.answer != "forced_choice" for each in blocks),
+    }
+    return {description(Words, key) for key, is_used in used.items() if not is_used}
 
 
 def wording_page(file: EditedFile, title: str) -> FormPage:
