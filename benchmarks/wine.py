@@ -57,6 +57,8 @@ def record_under_wine(windows_python):
         try:
             while subprocess.run(["pactl", "info"], capture_output=True, check=False).returncode:
                 assert started[0].poll() is None, "PulseAudio did not start"
+            # It gives up any real-time priority as it starts, and all the sound passes through it.
+            os.sched_setscheduler(started[0].pid, os.sched_getscheduler(0), os.sched_getparam(0))
             pacat = f"pacat -r -d out.monitor --rate={RATE} --format=float32le --latency-msec=50"
             with recording.open("wb") as file:
                 started.append(subprocess.Popen(pacat.split(), stdout=file))
