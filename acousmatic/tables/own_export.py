@@ -12,7 +12,8 @@ from acousmatic.wording import listed, quoted
 
 MARK = "acousmatic_format"
 IDENTIFIER = "acousmatic_id"
-FORMAT = 1
+FORMAT = 2
+PLAIN_FORMAT = 1  # is written unless there are several attributes, which its readers would pool
 
 
 def is_ours(table: Table) -> bool:
@@ -28,6 +29,10 @@ def is_ours(table: Table) -> bool:
 
 def included_rows(table: Table, listener: int) -> Table:
     """An export holds every answer, but is analysed as its study would be."""
+    if (kind := table.find("kind")) is not None:
+        kinds = enumerate(table.texts(kind))
+        if out := {index for index, each in kinds if each.casefold() in ("practice", "catch")}:
+            table = dropping(table, out, f"Left out the practice and catch trials ({len(out):,}).")
     column = table.find("included")
     flags = [] if column is None else [flag.casefold() for flag in table.texts(column)]
     for flag in dict.fromkeys(flags):

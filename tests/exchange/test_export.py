@@ -17,8 +17,9 @@ from acousmatic.store.records import read_listeners, read_trials
 from acousmatic.study.folder import Study
 from acousmatic.tables.answers import read_answers
 from acousmatic.tables.covariates import read_covariates
-from analysis.answers import Answer
+from analysis.answers import Answer, judgements
 from analysis.comparisons import comparisons_of
+from tests.support.answers import write_table, write_two_attributes
 from tests.support.cli import run_cli
 from tests.support.studies import make_study, run_listener
 
@@ -202,7 +203,7 @@ def test_an_export_does_not_pool_different_sounds_behind_the_researchers_back(pl
 
 def test_an_export_from_a_newer_version_is_refused(played, tmp_path):
     export_study(open_database(played), path := tmp_path / "out.csv")
-    path.write_bytes(path.read_bytes().replace(b",yes,1,", b",yes,2,"))
+    path.write_bytes(path.read_bytes().replace(b",yes,1,", b",yes,3,"))
     with pytest.raises(UserError, match="newer version"):
         read_answers(path)
 
@@ -214,3 +215,65 @@ def test_nothing_is_overwritten_unasked(played, empty, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
     assert run_cli("export", played.folder, "--out", tmp_path, "--overwrite").code == 0
     assert len(rows_of(tmp_path / "listeners.csv")) == 4
+
+
+def test_catch_trials_are_exported_and_never_read_back(tmp_path):
+    study = make_study(tmp_path / "study", questionnaires=(), identical_pairs=2, repeats=1)
+    run_listener(study, ["S1", "S2", "S3", "S4"])
+    database = open_database(study)
+    export_study(database, path := tmp_path / "trials.csv")
+    rows = rows_of(path)
+    assert {(row["kind"], row["included"], row["block"]) for row in rows} == {
+        ("test", "yes", "1"),
+        ("repeat", "yes", "1"),
+        ("catch", "no", "1"),
+    }
+    # Even if someone takes every row in, and one of them is a practice of a real pair.
+    rows = [row | {"included": "yes"} for row in rows]
+    practice = next(row for row in rows if row["kind"] == "test") | {
+        "kind": "practice",
+        "trial": 99,
+    }
+    write_table(path, [row.values() for row in (*rows, practice)], ",".join(rows[0]))
+    assert judgements(read_answers(path).answers) == judgements(select_answers(database).trials)
+
+
+def test_attributes_materials_grades_and_order_survive(tmp_path):
+    answers = [
+        Answer("P1", "a", "b", "second", True, attribute="Width", material="1.0", grade=2),
+        Answer("P1", "b", "a", "tie", False, attribute="width", material="=1", grade=0),
+        Answer("P2", "b", "a", "first", True, attribute="", material="", grade=-3),
+        Answer("P2", "b", "a", "first", True, attribute="NA", material="NA"),
+    ]
+    database = open_database(Study.create(tmp_path / "study"))
+    store_answers(database, answers, "t.csv")
+    for name in ("out.csv", "out.xlsx"):
+        export_study(database, tmp_path / name)
+        assert read_answers(tmp_path / name).answers == answers
+    assert {row["acousmatic_format"] for row in rows_of(tmp_path / "out.csv")} == {"2"}
+
+
+def test_each_attribute_has_its_own_bayesmallows_table(tmp_path):
+    study = Study.create(tmp_path / "study")
+    run_cli("import", study.folder, write_two_attributes(tmp_path / "t.csv"))
+    export_study(open_database(study), out := tmp_path / "out")
+    assert not (out / "bayesmallows.csv").exists()
+    key = {
+        (r["table"], r["kind"], r["number"]): r["name"]
+        for r in rows_of(out / "bayesmallows_key.csv")
+    }
+    for table, best in (("bayesmallows_1_depth", "S10"), ("bayesmallows_2_width", "S1")):
+        winners = Counter(key[table, "item", r["top_item"]] for r in rows_of(out / f"{table}.csv"))
+        assert (winners.total(), winners.most_common(1)[0][0]) == (120, best)
+
+
+def test_counts_stay_counts_in_a_study_and_its_export(tmp_path):
+    study = Study.create(tmp_path / "study").folder
+    table = write_table(tmp_path / "t.csv", [("a", "b", 3), ("b", "a", 1)], "winner,loser,count")
+    assert "4 answers from counts" in run_cli("import", study, table).out
+    assert run_cli("import", study, table).out.startswith("Nothing was imported")
+    assert "no listeners" in run_cli("fit", study).err
+    run_cli("export", study, "--out", out := tmp_path / "out")
+    data = comparisons_of(read_answers(out / "trials.csv").answers)
+    assert (data.wins().tolist(), data.has_listeners) == ([[0, 3], [1, 0]], False)
+    assert rows_of(out / "bayesmallows.csv") == []

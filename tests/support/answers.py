@@ -31,3 +31,14 @@ def write_table(path, rows, header="listener,winner,loser"):
     lines = [header, *(",".join(map(str, row)) for row in rows)]
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return path
+
+
+def write_two_attributes(path):
+    """P1 to P6 find ITEMS wider in order and deeper in reverse, in two materials."""
+    rows = [
+        (who, attribute, material, *pair[::way])
+        for attribute, way in (("width", 1), ("depth", -1))
+        for material in ("song", "speech")
+        for who, *pair in two_camps(6, 0)
+    ]
+    return write_table(path, rows, "listener,attribute,material,winner,loser")

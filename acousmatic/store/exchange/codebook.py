@@ -29,9 +29,16 @@ CODEBOOK = {
         "sitting": "The sitting in which it was made. See the table sittings.",
         "first_sha256": "The SHA-256 hash of the first stimulus's sound file.",
         "second_sha256": "The SHA-256 hash of the second stimulus's sound file.",
-        **_INCLUDED,
+        "included": _INCLUDED["included"] + " Always no for a practice or catch trial.",
         **_MARK,
         **_IDENTIFIER,
+        "attribute": "What was asked. Answers about different attributes must not be pooled.",
+        "material": "The excerpt, where the study has several.",
+        "grade": "From -3, much for the first, to 3, much for the second. Empty if not graded.",
+        "block": "The block's place in the protocol, from 1. Imported answers have 1.",
+        "kind": "test or repeat, which are analysed; or practice or catch, which never are.",
+        "expected": "The right choice in a catch trial that has one.",
+        "reference_sha256": "The SHA-256 hash of the reference's sound file, if there was one.",
     },
     "listeners": {
         **_LISTENER,
@@ -72,9 +79,10 @@ CODEBOOK = {
         "top_item": "The number of the stimulus chosen.",
     },
     "bayesmallows_key": {
-        "kind": "assessor or item.",
+        "kind": "assessor or item; or attribute, where there are several.",
         "number": "Its number in the table bayesmallows, from 1.",
         "name": "The listener's code or the stimulus's name.",
+        "table": "The table in which it has that number. Each attribute has one of its own.",
     },
     "conditions": {
         "aspect": "question or rig; also questionnaire wording or scoring rule, where listeners "

@@ -1,6 +1,7 @@
 """A study's data as the tables that the codebook describes."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -20,10 +21,12 @@ from acousmatic.store.records import (
     trials_in,
 )
 from acousmatic.store.versions import Version, versions_in
-from acousmatic.tables.own_export import FORMAT
-from analysis.answers import natural_key
+from acousmatic.tables.own_export import FORMAT, PLAIN_FORMAT
+from acousmatic.wording import listed
+from analysis.answers import NO_LISTENER, natural_key
 
 ExportRow = tuple[object, ...]
+_BAYESMALLOWS = "bayesmallows"
 
 
 @dataclass(frozen=True)
@@ -34,15 +37,17 @@ class StudyTables:
 
 def study_tables(database: Database) -> StudyTables:
     with database.reading() as connection:
-        listeners, trials = listeners_in(connection), trials_in(connection)
+        listeners, trials = listeners_in(connection), trials_in(connection, every_kind=True)
         versions = {version.number: version for version in versions_in(connection)}
         conditions = count_conditions(conditions_in(connection))
     standing = _standing(database, listeners)
     measures, uids = _measures(listeners), {each.code: each.uid for each in listeners}
-    included = [trial for trial in trials if standing[trial.listener][0] == "yes"]
+    analysed = [trial for trial in trials if trial.kind.is_analysed]
+    included = [trial for trial in analysed if standing[trial.listener][0] == "yes"]
     numbered, key = _bayesmallows(included)
+    mark = FORMAT if len({trial.attribute for trial in analysed}) > 1 else PLAIN_FORMAT
     rows: dict[str, list[ExportRow]] = {
-        "trials": [(*_trial_row(t, standing[t.listener][0]), uids[t.listener]) for t in trials],
+        "trials": [_trial_row(t, standing[t.listener][0], mark, uids[t.listener]) for t in trials],
         "listeners": [
             (
                 *_listener_row(each, *standing[each.code]),
@@ -55,7 +60,7 @@ def study_tables(database: Database) -> StudyTables:
             (*sitting[:-1], json.dumps(sitting.audio, ensure_ascii=False))
             for sitting in read_sittings(database)
         ],
-        "bayesmallows": numbered,
+        **numbered,
         "bayesmallows_key": key,
         "conditions": [
             (
@@ -70,7 +75,10 @@ def study_tables(database: Database) -> StudyTables:
         **CODEBOOK,
         "listeners": CODEBOOK["listeners"] | {m.heading: m.meaning for m in measures},
     }
-    tables: dict[str, Worksheet] = {name: (tuple(book[name]), rows[name]) for name in book}
+    tables: dict[str, Worksheet] = {
+        name: (tuple(book[_BAYESMALLOWS if name in numbered else name]), rows[name])
+        for name in rows
+    }
     tables["codebook"] = (
         ("table", "column", "meaning"),
         [(name, *entry) for name, columns in book.items() for entry in columns.items()],
@@ -81,14 +89,12 @@ def study_tables(database: Database) -> StudyTables:
             "The listeners did not all hear the same sounds. The BayesMallows table stays empty "
             "until you say which sets to pool, in the Analysis tab or with 'acousmatic pool'."
         )
-    elif others := len(trials) - len(included):
+    elif others := len(analysed) - len(included):
         notes.append(
             f"Answers of listeners who are left out of the analysis: {others:,}. They are marked "
             "in the trials table, and are not in the BayesMallows table."
         )
-    if ties := len(included) - len(numbered):
-        notes.append(f"Ties, which the BayesMallows table cannot hold: {ties:,}.")
-    return StudyTables(tables, notes)
+    return StudyTables(tables, [*notes, *_bayesmallows_notes(included, list(numbered))])
 
 
 def _standing(database: Database, listeners: list[Listener]) -> dict[str, tuple[str, str | None]]:
@@ -105,12 +111,14 @@ def _standing(database: Database, listeners: list[Listener]) -> dict[str, tuple[
     return {code: ("no" if reason else flag, reason) for code, reason in reasons.items()}
 
 
-def _trial_row(trial: Trial, included: str) -> ExportRow:
+def _trial_row(trial: Trial, included: str, mark: int, uid: str) -> ExportRow:
     return (
         *(trial.listener, trial.number, trial.first, trial.second, trial.choice),
         *(trial.winner, trial.loser, "yes" if trial.order_known else "no"),
         *(trial.response_seconds, trial.replays, trial.faults, trial.answered_at, trial.sitting),
-        *(trial.first_sha256, trial.second_sha256, included, FORMAT),
+        *(trial.first_sha256, trial.second_sha256, included if trial.kind.is_analysed else "no"),
+        *(mark, uid, trial.attribute or None, trial.material or None, trial.grade),
+        *(trial.block + 1, trial.kind.value, trial.expected, trial.reference_sha256),
     )
 
 
@@ -119,7 +127,8 @@ def _listener_row(listener: Listener, included: str, reason: str | None) -> Expo
         *(listener.code, listener.status.value, included, reason),
         *(listener.answered, listener.planned, listener.version, listener.sound_set),
         *(None if listener.seed is None else str(listener.seed), listener.source),
-        *(listener.started_at, listener.consented_at, listener.finished_at, listener.uid, FORMAT),
+        *(listener.started_at, listener.consented_at, listener.finished_at),
+        *(listener.uid, PLAIN_FORMAT),
     )
 
 
@@ -163,19 +172,38 @@ def _questionnaire_rows(
             yield (*answer, question.text, option.label if option else None)
 
 
-def _bayesmallows(trials: list[Trial]) -> tuple[list[ExportRow], list[ExportRow]]:
-    """BayesMallows wants listeners and items numbered from 1 with no gaps."""
-    decided = [(t.listener, t.loser, t.winner) for t in trials if t.winner and t.loser]
-    assessors = _numbered({row[0] for row in decided})
-    items = _numbered({item for row in decided for item in row[1:]})
-    return (
-        [(assessors[listener], items[loser], items[winner]) for listener, loser, winner in decided],
-        [
-            (kind, number, name)
-            for kind, numbers in (("item", items), ("assessor", assessors))
-            for name, number in numbers.items()
-        ],
-    )
+def _bayesmallows(trials: list[Trial]) -> tuple[dict[str, list[ExportRow]], list[ExportRow]]:
+    """A table for each attribute, and their key. BayesMallows wants numbers from 1 with no gaps."""
+    attributes = _numbered({trial.attribute for trial in trials} or {""})
+    tables: dict[str, list[ExportRow]] = {}
+    key: list[ExportRow] = []
+    for attribute, place in attributes.items():
+        table = _BAYESMALLOWS
+        if len(attributes) > 1:  # the name must do for a file and for a sheet
+            table += f"_{place}_{re.sub('[^A-Za-z0-9]+', '_', attribute)[:14]}".rstrip("_")
+            key.append(("attribute", place, attribute, table))
+        decided = [
+            (t.listener, t.loser, t.winner)
+            for t in trials
+            if t.winner and t.loser and t.attribute == attribute and NO_LISTENER not in t.listener
+        ]
+        assessors = _numbered({row[0] for row in decided})
+        items = _numbered({item for row in decided for item in row[1:]})
+        tables[table] = [(assessors[who], items[lost], items[won]) for who, lost, won in decided]
+        for kind, numbers in (("item", items), ("assessor", assessors)):
+            key += [(kind, number, name, table) for name, number in numbers.items()]
+    return tables, key
+
+
+def _bayesmallows_notes(included: list[Trial], tables: list[str]) -> Iterator[str]:
+    if len(tables) > 1:
+        yield f"Each attribute has a BayesMallows table of its own: {listed(tables)}."
+    if len({trial.material for trial in included}) > 1:
+        yield "A BayesMallows table pools the materials."
+    if counts := sum(NO_LISTENER in trial.listener for trial in included):
+        yield f"Answers with no listener, which the BayesMallows table cannot hold: {counts:,}."
+    if ties := sum(t.choice == "tie" and NO_LISTENER not in t.listener for t in included):
+        yield f"Ties, which the BayesMallows table cannot hold: {ties:,}."
 
 
 def _numbered(names: set[str]) -> dict[str, int]:
