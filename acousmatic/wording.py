@@ -1,8 +1,12 @@
 """Names and numbers as a message shows them."""
 
+import re
 from collections.abc import Sequence
+from unicodedata import bidirectional
 
 from analysis.answers import natural_key as natural_key  # the order in which names are listed
+
+_LEFT_TO_RIGHT = "\u200e"
 
 
 def quoted(text: str, limit: int = 60) -> str:
@@ -31,6 +35,13 @@ def joined(words: Sequence[str]) -> str:
 def capitalised(text: str) -> str:
     """Unlike `str.capitalize`, this leaves the other letters as they are."""
     return text[:1].upper() + text[1:]
+
+
+def in_written_order(text: str) -> str:
+    """For display. Hebrew or Arabic names side by side would else run together, right to left."""
+    if text.isascii() or not any(bidirectional(each) in ("R", "AL") for each in text):
+        return text
+    return _LEFT_TO_RIGHT + re.sub("(?=”| [>=] )", _LEFT_TO_RIGHT, text)
 
 
 def _and_more(left_out: int) -> str:

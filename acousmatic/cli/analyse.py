@@ -17,6 +17,7 @@ from acousmatic.errors import UserError
 from acousmatic.results.arrays import write_draws
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.mallows import MOST_GROUPS, select
+from acousmatic.results.mallows.model import settings_for
 from acousmatic.results.mallows.summary import selection_summary, selection_text
 from acousmatic.results.model import Request, Summary
 from acousmatic.results.summary import data_summary, description_text, fit_summary, fit_text
@@ -78,7 +79,10 @@ def select_groups(
     """Compare numbers of groups, and suggest one."""
     with interruptible_progress() as progress:
         selection = select(
-            dataset.comparisons, request.settings, max_groups=max_groups, progress=progress
+            dataset.comparisons,
+            settings_for(dataset, request.settings),
+            max_groups=max_groups,
+            progress=progress,
         )
     _print(selection_summary(dataset, selection), selection_text, as_json)
 

@@ -90,7 +90,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "fit": with_source(with_settings(analyse.fit_model, *MODELS.values())),
     "select": with_source(with_settings(analyse.select_groups, MallowsAnalysis, but=["groups"])),
     "compare": with_source(compare.compare_models),
-    "report": with_source(with_settings(report.report, *MODELS.values())),
+    "report": with_source(with_settings(report.report, *MODELS.values()), one_attribute=False),
     "simulate": simulate.simulate_answers,
     "merge": merge.merge,
     "backup": backup.backup,

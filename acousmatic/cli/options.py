@@ -16,13 +16,17 @@ from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.model import Option
 from acousmatic.tables.options import ROLES, ReadOptions
-from acousmatic.wording import quoted
+from acousmatic.wording import listed, quoted
 
 Command = Callable[..., None]
 
 Decimal = StrEnum("Decimal", "point comma")
 ChoiceIs = StrEnum("ChoiceIs", "position item")
 Similar = StrEnum("Similar", "merge keep")
+Layout = StrEnum("Layout", "matrix pairs rankings")
+MatrixWinner = StrEnum("MatrixWinner", "row column")
+RankingCells = StrEnum("RankingCells", "ranks reversed-ranks items")
+Unranked = StrEnum("Unranked", "below unknown")
 Positive = StrEnum("Positive", "first second")
 Mirrored = StrEnum("Mirrored", "same different")
 
@@ -41,7 +45,10 @@ _TABLE_OPTIONS: dict[str, tuple[Any, str | None, str]] = {
         "ROLE=HEADING",
         f"The column that has a role: {', '.join(ROLES)}.",
     ),
-    "no_listeners": (bool, None, "The table does not say who answered."),
+    "layout": (Layout, None, "The table's shape, if it does not have one pair a row."),
+    "matrix_winner": (MatrixWinner, None, "Whether a matrix counts the wins of a row or a column."),
+    "ranking_cells": (RankingCells, None, "What the numbers in a table of rankings are."),
+    "unranked": (Unranked, None, "Where the items that a ranking leaves out belong."),
     "positive": (Positive, None, "Which of the pair a grade above 0 favours."),
     "mirrored": (Mirrored, None, "Whether counts listed both ways round are the same answers."),
     "choice_is": (ChoiceIs, None, "Whether a choice of 1 or A is a position or an item's name."),
@@ -116,7 +123,11 @@ def with_source(command: Command, *, one_attribute: bool = True) -> Command:
         for note in dataset.remarks:
             print(f"Note: {note}", file=sys.stderr)
         codes = dataset.comparisons.listeners
-        return dataset.without(dict(_code_and_reason(text, codes) for text in leave_out or ()))
+        reasons = dict(_code_and_reason(text, codes) for text in leave_out or ())
+        if dataset.filters and (absent := sorted(reasons.keys() - set(codes))):
+            print(f"Note: None of these answers is from {listed(absent)}.", file=sys.stderr)
+            reasons = {code: reason for code, reason in reasons.items() if code in codes}
+        return dataset.without(reasons)
 
     parameters = list(inspect.signature(read).parameters.values())
     return with_table_options(supplying(command, "dataset", read, parameters))

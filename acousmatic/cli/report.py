@@ -11,6 +11,7 @@ import typer
 from acousmatic.cli.models import FeaturesFile, refuse, with_feature_table
 from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
+from acousmatic.results.chapters import analyse_each, chapters_of
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.mallows import MOST_GROUPS, MallowsAnalysis
 from acousmatic.results.model import Request
@@ -54,9 +55,15 @@ def report(
         str | None, typer.Option(metavar="CODE", help="The listener to show in detail.")
     ] = None,
     features: FeaturesFile = None,
+    by_material: Annotated[
+        bool, typer.Option("--by-material", help="Also give each material a chapter of its own.")
+    ] = False,
     request: Request,
 ) -> None:
-    """Fit the model and write a report, as PDF or as one HTML file."""
+    """Fit the model and write a report, as PDF or as one HTML file.
+
+    Each attribute has a chapter, with a fit of its own.
+    """
     try:
         from acousmatic.ui.report.writing import prepare_report, write_report
     except ImportError as error:
@@ -80,10 +87,13 @@ def report(
     largest = max_groups or (MOST_GROUPS.default if choose_groups else None)
     request = replace(request, largest_size=largest, choose_size=choose_groups)
     with interruptible_progress() as progress:
-        done = request.model.run(request, dataset, progress=progress)
-        write_report(out, Results(dataset, done), choices, progress=progress)
-    if not done.fit.converged:
-        print(f"Warning: {done.fit.verdict}", file=sys.stderr)
+        chapters = [Results(each) for each in chapters_of(dataset, by_material=by_material)]
+        chapters = analyse_each(chapters, request, progress=progress)
+        write_report(out, chapters, choices, progress=progress)
+    for each in chapters:
+        if each.fit and not each.fit.converged:
+            which = f"{each.dataset.scope}: " if len(chapters) > 1 else ""
+            print(f"Warning: {which}{each.fit.verdict}", file=sys.stderr)
     print(f"Wrote {out}")
 
 

@@ -121,13 +121,19 @@ def find_header(grid: Grid, known: AbstractSet[str]) -> int:
     # A row is wide enough for a header with one cell fewer: R leaves its row names unheaded.
     wide = [count >= min(usual, max(2, usual - 1)) for count in filled]
     found = [headings_found(row, known) if n > 1 else 0 for row, n in zip(top, filled, strict=True)]
+    for index, row in enumerate(top):
+        if grid.delimiter == " " and row[0] == "#" and found[index] < 2:  # a comment's words
+            found[index], wide[index] = 0, False
     best = max(range(len(top)), key=lambda index: (min(2, found[index]), wide[index]))
     header = top[best]
     named = [column for column, heading in enumerate(header) if heading]
     if all(parse_number(header[column]) is not None for column in named):
         raise Ambiguity(
             "the table begins with numbers. Add a row above them that names the columns.",
-            [suggest("The table has no header", "header-row", str(NO_HEADER))],
+            [
+                suggest("The table has no header", "header-row", str(NO_HEADER)),
+                suggest("The numbers name items", "header-row", str(grid.row_numbers[best])),
+            ],
             at=Place(grid.name, grid.row_numbers[best]),
         )
     full = [i for i in range(best) if _fills(top[i], named) and not top[i][0].startswith("#")]
@@ -179,7 +185,11 @@ def _without_repeated_headers(
 
 def _has_r_row_names(header: CellRow, rows: list[CellRow], in_quotes: bool) -> bool:
     """R's write.table numbers the rows in a first column that it leaves out of the header."""
-    if not all(len(row) == len(header) + 1 and row[-1] and row[0].isdigit() for row in rows):
+    if not all(len(row) == len(header) + 1 and row[-1] for row in rows):
+        return False
+    if tuple(row[0] for row in rows) == header:  # a square matrix
+        return True
+    if not all(row[0].isdigit() for row in rows):
         return False
     # Without R's quotes, this could be numbered listeners and a last column with no heading.
     likely = in_quotes or (len(header) > 2 and len({row[1] for row in rows}) < len(rows))

@@ -21,7 +21,8 @@ from acousmatic.files.cells import (
 )
 from acousmatic.files.delimited import read_delimited
 from acousmatic.files.grid import CellRow, Grid, find_header, headings_found, split_at_header
-from acousmatic.files.text import read_bytes
+from acousmatic.files.preflib import is_preflib, read_preflib
+from acousmatic.files.text import decode, read_bytes
 from acousmatic.files.workbook import read_sheet
 from acousmatic.progress import Progress
 from acousmatic.wording import listed, quoted
@@ -167,6 +168,8 @@ def read_grid(
             f"{path.name} is an old .xls workbook, or has a password. Save it as .xlsx or CSV, "
             "with no password."
         )
+    if is_preflib(data):
+        return read_preflib(decode(data, path.name, encoding)[0], path.name)
     return read_delimited(data, path.name, encoding, known, progress)
 
 

@@ -12,7 +12,13 @@ from acousmatic.results.dataset import Dataset
 
 def reproducing_command(command: str, dataset: Dataset, settings: Any, *more: str) -> str:
     """Quoted for this computer's shell. Give a result's own settings, which hold its seed."""
-    words = ["acousmatic", command, *dataset.arguments, *flags_for(settings), *more]
+    words = [
+        "acousmatic",
+        command,
+        *dataset.arguments,
+        *(flags_for(settings) if settings else ()),
+        *more,
+    ]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 

@@ -14,7 +14,7 @@ from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.files.cells import heading_key
 from acousmatic.tables.filters import by_column, in_words, nothing_left, values_meant
 from acousmatic.tables.options import Filter
-from acousmatic.wording import listed, natural_key, quoted
+from acousmatic.wording import capitalised, listed, natural_key, quoted
 from analysis.answers import NOT_GRADED
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
@@ -90,6 +90,8 @@ class Dataset:
     """What was assumed or skipped in reading."""
     filters: tuple[Filter, ...] = ()
     """Every `--where` that led to these answers."""
+    rankings: bool = False
+    """Whether the answers are the pairs that whole rankings imply."""
 
     @property
     def simulated(self) -> bool:
@@ -101,6 +103,11 @@ class Dataset:
     def title(self) -> str:
         name = f"{self.name}: {in_words(self.filters)}" if self.filters else self.name
         return f"{name} (simulated data)" if self.simulated else name
+
+    @property
+    def scope(self) -> str:
+        """Which of the source's answers these are."""
+        return capitalised(in_words(self.filters)) or "All answers"
 
     @property
     def remarks(self) -> tuple[str, ...]:
@@ -147,8 +154,9 @@ class Dataset:
     def split(self, column: Literal["attribute", "material"]) -> list["Dataset"]:
         """One for each attribute, or each material."""
         names = sorted(set(getattr(self.comparisons, column)), key=natural_key)
-        if len(names) < 2:
-            return [self]
+        return [self.narrowed(column, name) for name in names] if len(names) > 1 else [self]
+
+    def narrowed(self, column: Literal["attribute", "material"], name: str) -> "Dataset":
         # A command would take the earlier values as alternatives to the new one.
         earlier = [each for each in self.filters if heading_key(each.column) == column]
         flags = {f"--where={each}" for each in earlier}
@@ -157,7 +165,7 @@ class Dataset:
             filters=tuple(each for each in self.filters if each not in earlier),
             arguments=tuple(each for each in self.arguments if each not in flags),
         )
-        return [whole.where(Filter(column, name)) for name in names]
+        return whole.where(Filter(column, name))
 
     def require_one_attribute(self) -> None:
         if len(names := self.comparisons.attributes) > 1:

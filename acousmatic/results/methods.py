@@ -88,6 +88,8 @@ def _data(dataset: Dataset) -> list[str]:
         sentences.append(f"These were chosen from a larger set ({in_words(dataset.filters)}).")
     if len(data.materials) > 1:
         sentences.append(f"The answers about {len(data.materials):,} materials were pooled.")
+    if dataset.rankings:
+        sentences.append("The comparisons were those implied by the listeners' rankings.")
     if reasons := Counter(dataset.left_out.values()):
         why = "; ".join(f"{reason}: {count:,}" for reason, count in reasons.items())
         who, verb = counted(reasons.total(), "listener"), "was" if reasons.total() == 1 else "were"

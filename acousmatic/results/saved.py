@@ -5,7 +5,7 @@ import re
 import uuid
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
@@ -19,6 +19,7 @@ from pydantic import AwareDatetime, TypeAdapter, ValidationError
 
 from acousmatic import __version__
 from acousmatic.errors import UserError
+from acousmatic.files.cells import heading_key
 from acousmatic.results.arrays import (
     comparison_arrays,
     read_comparisons,
@@ -31,6 +32,8 @@ from acousmatic.results.registry import MODELS
 from acousmatic.store.opening import open_database
 from acousmatic.store.records import read_listeners
 from acousmatic.study.folder import Study
+from acousmatic.tables.filters import in_words, value_key
+from acousmatic.tables.options import Filter
 from acousmatic.wording import quoted
 from analysis.arrays import Array
 from analysis.convergence import Convergence
@@ -58,6 +61,8 @@ class Header(Generic[_Settings]):
     left_out: dict[str, str]  # empty for a study, whose database has the record
     settings: _Settings
     convergence: Convergence
+    attribute: str | None = None  # unknown in format 1
+    where: tuple[Filter, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -67,15 +72,28 @@ class SavedFit:
 
     @property
     def description(self) -> str:
-        return MODELS[self.header.model].describe(self.header.settings)
+        model = MODELS[self.header.model].describe(self.header.settings)
+        return ", ".join(filter(None, (in_words(self.header.where), model)))
 
     def is_stale(self, dataset: Dataset) -> bool:
         return self.header.fingerprint != dataset.fingerprint
 
     def is_of(self, dataset: Dataset) -> bool:
-        """Whether it came from the same source, now or earlier. A study may have been renamed."""
+        """Whether it is of the same part of the same source, now or earlier."""
+        header = self.header
+        same_part = _besides_attribute(header.where) == _besides_attribute(dataset.filters)
+        same_part &= header.attribute in (None, *dataset.comparisons.attributes)
+        return self.is_from(dataset) and (same_part or not self.is_stale(dataset))
+
+    def is_from(self, dataset: Dataset) -> bool:
+        """Whether it came from the same source. A study may have been renamed."""
         same_name = dataset.origin == "study" or self.header.name == dataset.name
         return self.header.origin == dataset.origin and (same_name or not self.is_stale(dataset))
+
+
+def _besides_attribute(filters: Iterable[Filter]) -> set[tuple[str, str]]:
+    keys = {(heading_key(column), value_key(value)) for column, value in filters}
+    return {(column, value) for column, value in keys if column != "attribute"}
 
 
 def save_fit(study: Study, dataset: Dataset, analysis: Analysis) -> SavedFit:
@@ -96,6 +114,8 @@ def save_fit(study: Study, dataset: Dataset, analysis: Analysis) -> SavedFit:
         left_out={} if dataset.origin == "study" else dataset.left_out,
         settings=fit.settings,
         convergence=fit.convergence,
+        attribute=data.attributes[0],
+        where=dataset.filters,
     )
     keys, arrays = analysis.stored()
     text = json.dumps({**keys, **asdict(header), "saved_at": header.saved_at.isoformat()})

@@ -159,6 +159,7 @@ def table_dataset(table: AnswerTable, path: Path, reading: ReadOptions) -> Datas
         arguments=(_as_argument(path), *flags_for(reading)),
         notes=table.notes,
         filters=reading.where,
+        rankings=table.layout == "rankings",
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, compress, repeat
 from operator import attrgetter
 from pathlib import Path
@@ -13,13 +13,23 @@ from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity
 from acousmatic.files.cells import is_missing
 from acousmatic.files.table import Table
-from acousmatic.tables import choices, columns, counts, details, own_export, rows
+from acousmatic.tables import (
+    choices,
+    columns,
+    counts,
+    details,
+    layouts,
+    own_export,
+    qualifiers,
+    rows,
+)
 from acousmatic.tables.names import Naming, likeness
 from acousmatic.tables.options import ReadOptions
 from acousmatic.tables.table_spec import TableSpec
 from acousmatic.wording import counted, listed, quoted
-from analysis.answers import NO_LISTENER, Choice
+from analysis.answers import NO_LISTENER as NO_LISTENER
 from analysis.answers import Answer as Answer
+from analysis.answers import Choice
 
 ANSWERS = TableSpec(columns.TELLING_HEADINGS, "trials")
 MAX_ITEMS = 5_000  # every result has a table of item against item
@@ -36,6 +46,7 @@ class AnswerTable:
     columns: Mapping[str, int]
     notes: tuple[str, ...]  # what was assumed or left out, for the user to see
     identifiers: Mapping[str, str]  # the uid by listener, if the table is our own export
+    layout: str | None = None  # unless it has one pair a row
 
     @property
     def items(self) -> set[str]:
@@ -74,6 +85,15 @@ def read_answers(path: Path, options: ReadOptions | None = None) -> AnswerTable:
 
 
 def answers_from(table: Table, options: ReadOptions) -> AnswerTable:
+    layout = layouts.layout_of(table, options)
+    if layout is None:
+        return _one_pair_a_row(table, options, remarks=True)
+    unfolded = layouts.unfold(table, options, layout)
+    read = _one_pair_a_row(unfolded.table, unfolded.options, remarks=False)
+    return replace(read, columns=unfolded.roles, layout=layout)
+
+
+def _one_pair_a_row(table: Table, options: ReadOptions, *, remarks: bool) -> AnswerTable:
     ours = own_export.is_ours(table)
     found = columns.find_columns(table, options)
     table = _rows_with_answers(table, found, options, ours)
@@ -123,7 +143,7 @@ def answers_from(table: Table, options: ReadOptions) -> AnswerTable:
     about = (attributes, materials, grades or repeat(None))
     answers = list(map(Answer, listeners, first, second, chosen, order, seconds, replays, *about))
     answers, numbers = counts.repeated(answers, table, found, options)
-    if not ours:
+    if remarks and not ours:
         notes += _remarks(table, found, options, answers, order_known)
     uids = own_export.identifiers(table, listeners)
     return AnswerTable(table.name, answers, numbers, found, (*table.notes, *notes), uids)
@@ -136,7 +156,10 @@ def _rows_with_answers(
         table = rows.filled_down(table, found["listener"])
     table = rows.filtered(table, options, verbatim=ours)
     if not options.ignore_other_columns:
-        columns.refuse_qualifiers(table, found)
+        qualifiers.refuse_qualifiers(table, found)
+        if not ours:
+            qualifiers.refuse_practice(table, found, options)
+            qualifiers.refuse_questions(table, found, options)
     if ours and "listener" in found:
         table = own_export.included_rows(table, found["listener"])
         table = own_export.identified(table, found["listener"])
@@ -267,6 +290,8 @@ def _remarks(
             f"Nothing says that {quoted(table.header[found['first']])} was played first, so the "
             "playing order is unknown. If it was, choose that column as the first."
         )
+    if "grade" in found and not _grade_alone(found):
+        remarks.append(f"{quoted(table.header[found['grade']])} was read as the size of each win.")
     used = {*found.values(), *table.matching(*(each.column for each in options.where))}
     unused = [name for i, name in enumerate(table.header) if name and i not in used]
     if unused:

@@ -1,25 +1,25 @@
 """Which column of a table of answers holds what."""
 
-import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import chain
 
 from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
-from acousmatic.files.cells import is_missing
 from acousmatic.files.table import Table
-from acousmatic.tables.options import ReadOptions
+from acousmatic.tables.options import NO_COLUMN, ReadOptions
 from acousmatic.wording import listed, quoted
 
 OUTCOME = ("winner", "loser")
 CHART = ("first", "second", "choice")
+DESCRIBING = ("listener", "attribute", "material")
 GRADED = ("first", "second", "grade")
 TALLY = ("first", "second", "first_wins", "second_wins")
 
 LAYOUTS = (
     "A table of answers has one answer a row, under “listener, winner, loser”, or "
-    "“listener, first, second, choice”, or “assessor, bottom_item, top_item”."
+    "“listener, first, second, choice”, or “assessor, bottom_item, top_item”. "
+    "Counts, win matrices, a column for each pair and rankings can also be read."
 )
 
 _THINGS = ("item", "sound", "stimulus", "stim", "option")
@@ -73,12 +73,18 @@ RARER_HEADINGS = {
         )
         for suffix in ("", " id", " code", " name")
     ),
-    "first": ("home", "home team", *(f"{t} {mark}" for t in _RARER_THINGS for mark in "a1")),
-    "second": ("away", "away team", *(f"{t} {mark}" for t in _RARER_THINGS for mark in "b2")),
+    "first": ("home", "home team", "row", *(f"{t} {mark}" for t in _RARER_THINGS for mark in "a1")),
+    "second": (
+        "away",
+        "away team",
+        "col",
+        "column",
+        *(f"{t} {mark}" for t in _RARER_THINGS for mark in "b2"),
+    ),
     "choice": ("label", "selection", "selected", "vote", *_FIRST_WAS_CHOSEN),
     "grade": ("grade", "rating", "score", "cmos", "ccr"),
-    "first_wins": (*_wins_of("first", "1", "a", "left", "home"), "wins"),
-    "second_wins": (*_wins_of("second", "2", "b", "right", "away"), "losses"),
+    "first_wins": (*_wins_of("first", "1", "a", "left", "home"), "wins", "win"),
+    "second_wins": (*_wins_of("second", "2", "b", "right", "away"), "losses", "loss"),
 }
 _OPTIONAL_HEADINGS = {
     "attribute": ("attribute", "criterion"),
@@ -90,44 +96,20 @@ _OPTIONAL_HEADINGS = {
 TELLING_HEADINGS = frozenset(
     chain(*HEADINGS.values(), *(RARER_HEADINGS[role] for role in ("listener", *TALLY[2:])))
 ) - {
-    *("a", "b", "left", "right", "first", "second", "1st", "2nd"),
+    *("a", "b", "left", "right", "first", "second", "1st", "2nd", "win", "loss"),
     *(f"{thing} {mark}" for thing in _THINGS for mark in "ab12"),
 }
-_NO_LISTENERS = suggest("The table does not say who answered", "no-listeners")
-_NO = re.compile(r"0(\.0)?|false|no?")
-_AS_PLAYED = "Write each pair as it was played, under “first” and “second”."
-# Columns that would change what a row means: the values for which they do not, the remedy, and
-# any role in which they can be read.
-_QUALIFIERS = {
-    ("tie", "tied", "is tie", "draw"): (_NO, "marks ties.", "ties"),
-    ("count", "frequency", "freq", "weight", "wins"): (
-        re.compile(r"1(\.0)?"),
-        "counts answers.",
-        "count",
-    ),
-    ("exclude", "excluded", "practice", "is practice"): (
-        _NO,
-        "marks rows that do not count. Remove those rows.",
-        None,
-    ),
-    ("swapped", "reversed", "flipped"): (_NO, f"turns pairs round. {_AS_PLAYED}", None),
-    # A column “order” may also just number the trials.
-    ("order", "play order", "playing order", "presentation order"): (
-        re.compile(r"(?!b\W*a$|2\W+1$|reversed?$).*"),
-        f"turns pairs round. {_AS_PLAYED}",
-        None,
-    ),
-}
+_NO_LISTENERS = suggest("The table does not say who answered", "column", f"listener={NO_COLUMN}")
 
 
 def find_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     """The column of each role in one of the layouts, and of whatever else the table tells."""
-    chosen = options.column
+    chosen = options.chosen_columns
     columns = {role: named_column(table, heading) for role, heading in chosen.items()}
     if len(set(columns.values())) < len(columns):
         raise UserError(f"{table.name}: one column cannot have two roles. Choose one for each.")
     layout = _layout(table, columns)
-    roles = layout if options.no_listeners else (*layout, "listener")
+    roles = layout if options.rules_out("listener") else (*layout, "listener")
     for role in roles:
         _add_column(table, role, columns)
     _add_optional_columns(table, layout, columns, options)
@@ -142,12 +124,27 @@ def evident_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     """As many of the columns as are beyond doubt, to show while the rest are being chosen."""
     columns: dict[str, int] = {}
     with suppress(UserError):
-        columns |= {role: named_column(table, heading) for role, heading in options.column.items()}
+        columns |= {
+            role: named_column(table, heading) for role, heading in options.chosen_columns.items()
+        }
         layout = _layout(table, columns)
-        for role in layout if options.no_listeners else (*layout, "listener"):
+        for role in layout if options.rules_out("listener") else (*layout, "listener"):
             with suppress(Ambiguity):
                 _add_column(table, role, columns)
         _add_optional_columns(table, layout, columns, options)
+    return columns
+
+
+def describing_columns(table: Table, options: ReadOptions) -> dict[str, int]:
+    """Any of listener, attribute and material, which a table of any layout may have."""
+    chosen = {role: name for role, name in options.chosen_columns.items() if role in DESCRIBING}
+    columns = {role: named_column(table, heading) for role, heading in chosen.items()}
+    if not options.rules_out("listener"):
+        _add_column(table, "listener", columns)
+        _add_likeliest(table, "listener", ("id", "code", "name"), columns)
+    for role in DESCRIBING[1:]:
+        if not options.rules_out(role):
+            _add_likeliest(table, role, _OPTIONAL_HEADINGS[role], columns)
     return columns
 
 
@@ -155,7 +152,7 @@ def filtering_column(table: Table, name: str, options: ReadOptions) -> int:
     """A heading, or a role such as “material” for the column headed “excerpt”."""
     role = name.casefold()
     if role in options.column or not (name in table.header or table.matching(name)):
-        found = evident_columns(table, options).get(role)
+        found = (describing_columns(table, options) | evident_columns(table, options)).get(role)
         if found is not None:
             return found
     return named_column(table, name)
@@ -230,18 +227,22 @@ def _add_column(table: Table, role: str, columns: dict[str, int]) -> None:
             columns[role] = found
 
 
+def _add_likeliest(table: Table, role: str, names: Iterable[str], columns: dict[str, int]) -> None:
+    """Of several such headings, the earliest in `names`. The others are listed as unused."""
+    found = (each for name in names for each in table.matching(name))
+    column = next((each for each in found if each not in columns.values()), None)
+    if column is not None:
+        columns.setdefault(role, column)
+
+
 def _add_optional_columns(
     table: Table, layout: tuple[str, ...], columns: dict[str, int], options: ReadOptions
 ) -> None:
-    """Of several likely headings, the likeliest. The others are listed as unused."""
-
     def add(role: str, names: Iterable[str]) -> None:
-        found = (each for name in names for each in table.matching(name))
-        column = next((each for each in found if each not in columns.values()), None)
-        if column is not None:
-            columns.setdefault(role, column)
+        if not options.rules_out(role):
+            _add_likeliest(table, role, names, columns)
 
-    for role in ("attribute", "material"):
+    for role in DESCRIBING[1:]:
         add(role, _OPTIONAL_HEADINGS[role])
     if layout == TALLY:
         add("ties", _OPTIONAL_HEADINGS["ties"])
@@ -249,7 +250,11 @@ def _add_optional_columns(
         add("grade", ["grade"])
         if "listener" not in columns:  # beside a listener it may count trials or replays
             add("count", _OPTIONAL_HEADINGS["count"])
-    if layout == OUTCOME and columns.keys() >= set(OUTCOME):
+    if (
+        layout == OUTCOME
+        and columns.keys() >= set(OUTCOME)
+        and not options.rules_out("played_first")
+    ):
         winner, loser = columns["winner"], columns["loser"]
         for column in table.matching(*_IN_PLAYED_ORDER["first"]):
             named = all(row[column] in (row[winner], row[loser]) for row in table.rows)
@@ -311,20 +316,3 @@ def _missing(
         ],
         at=table.header_place,
     )
-
-
-def refuse_qualifiers(table: Table, columns: Mapping[str, int]) -> None:
-    for names, (harmless, meaning, role) in _QUALIFIERS.items():
-        for column in set(table.matching(*names)) - set(columns.values()):
-            cells = table.texts(column)
-            for cell in dict.fromkeys(cells):
-                if not is_missing(cell) and not harmless.fullmatch(cell.casefold()):
-                    fixes = [suggest("Ignore the other columns", "ignore-other-columns")]
-                    if role and role not in columns:
-                        fixes.insert(0, use_column(table, {role: column}, "It does"))
-                    raise Ambiguity(
-                        f"{quoted(table.header[column])} holds "
-                        f"{quoted(cell)}, and it seems that the column {meaning}",
-                        fixes,
-                        at=table.where(cells.index(cell)),
-                    )

@@ -5,9 +5,12 @@ from collections.abc import Collection, Iterable
 
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key, tidy
+from acousmatic.files.table import Table
 from acousmatic.tables.names import whole
 from acousmatic.tables.options import Filter
 from acousmatic.wording import listed, natural_key, quoted
+
+MOST_VALUES_OFFERED = 60  # in a menu
 
 
 def value_key(value: str) -> str:
@@ -38,6 +41,20 @@ def values_meant(
             )
         meant |= {value} if verbatim and value in alike else alike
     return meant
+
+
+def few_values(table: Table) -> dict[str, list[str]]:
+    """Those of each column whose values are few enough to choose from."""
+    held = {
+        heading: set(table.texts(column))
+        for column, heading in enumerate(table.header[:MOST_VALUES_OFFERED])
+        if "=" not in heading and table.matching(heading) == [column]
+    }
+    return {
+        heading: sorted(values, key=natural_key)
+        for heading, values in held.items()
+        if 1 < len(values) <= MOST_VALUES_OFFERED
+    }
 
 
 def in_words(filters: Iterable[Filter]) -> str:

@@ -9,11 +9,12 @@ from acousmatic.files.ambiguity import SuggestedFix
 from acousmatic.wording import quoted
 
 ROLES = (
-    *("listener", "winner", "loser", "first", "second", "choice", "grade", "played_first"),
-    *("attribute", "material", "count", "first_wins", "second_wins", "ties"),
+    *("listener", "winner", "loser", "first", "second", "choice", "first_wins", "second_wins"),
+    *("ties", "grade", "count", "played_first", "attribute", "material"),
 )
 CHOICES = ("first", "second", "tie")
 NO_ANSWER = "none"
+NO_COLUMN = "#0"  # for a role that no column has, whatever the headings suggest
 
 
 class Filter(NamedTuple):
@@ -34,7 +35,10 @@ class ReadOptions:
     decimal: Literal["point", "comma"] | None = None
     column: Mapping[str, str] = field(default_factory=dict)  # role: heading, or #3 for the third
     where: tuple[Filter, ...] = ()
-    no_listeners: bool = False
+    layout: Literal["matrix", "pairs", "rankings"] | None = None
+    matrix_winner: Literal["row", "column"] | None = None
+    ranking_cells: Literal["ranks", "reversed-ranks", "items"] | None = None
+    unranked: Literal["below", "unknown"] | None = None
     positive: Literal["first", "second"] | None = None  # whom a grade above 0 favours
     mirrored: Literal["same", "different"] | None = None
     choice_is: Literal["position", "item"] | None = None
@@ -60,6 +64,13 @@ class ReadOptions:
                     raise UserError(
                         f"--{option} does not know {quoted(word)}. Use {', '.join(allowed)}."
                     )
+
+    @property
+    def chosen_columns(self) -> dict[str, str]:
+        return {role: name for role, name in self.column.items() if name != NO_COLUMN}
+
+    def rules_out(self, role: str) -> bool:
+        return self.column.get(role) == NO_COLUMN
 
     @property
     def decimal_mark(self) -> str | None:

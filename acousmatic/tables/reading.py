@@ -1,7 +1,8 @@
 """Reading a table of either kind, step by step, so that a preview can show how far it got."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -9,7 +10,7 @@ from acousmatic.errors import UserError
 from acousmatic.files.grid import Grid
 from acousmatic.files.table import Table
 from acousmatic.progress import Progress
-from acousmatic.tables import columns
+from acousmatic.tables import columns, filters, layouts
 from acousmatic.tables.answers import ANSWERS, AnswerTable, answers_from
 from acousmatic.tables.covariates import (
     COVARIATES,
@@ -31,6 +32,8 @@ class Reading:
     table: Table | None = None
     content: AnswerTable | CovariateTable | None = None
     problem: UserError | None = None
+    layout: str | None = None
+    filterable: dict[str, list[str]] = field(default_factory=dict)  # values, by heading
 
     def result(self) -> AnswerTable | CovariateTable:
         if self.problem:
@@ -41,6 +44,9 @@ class Reading:
     def columns(self, options: ReadOptions) -> Mapping[str, int]:
         if self.content:
             return self.content.columns
+        if self.table and self.layout:
+            with suppress(UserError):
+                return columns.describing_columns(self.table, options)
         return columns.evident_columns(self.table, options) if self.table else {}
 
 
@@ -58,8 +64,11 @@ def attempt_reading(
         reading.grid = grid or spec.grid(path, options, progress)
         reading.table = spec.table(reading.grid, options)
         undeclared = kind is None and options.column.keys() <= {"listener"}
-        if undeclared and looks_like_covariates(reading.table):
+        if kind != "covariates":
+            reading.layout = layouts.layout_of(reading.table, options)
+        if undeclared and not reading.layout and looks_like_covariates(reading.table):
             return attempt_reading(path, options, "covariates", reading.grid, progress)
+        reading.filterable = filters.few_values(reading.table)
         read = covariates_from if kind == "covariates" else answers_from
         reading.content = read(reading.table, options)
     except UserError as problem:

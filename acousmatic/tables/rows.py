@@ -101,6 +101,10 @@ def keeping(table: Table, kept: Sequence[int], *notes: str) -> Table:
     )
 
 
+def sums_up(cell: str) -> bool:
+    return cell.casefold().rstrip(":") in _SUMMARIES
+
+
 def place_of(table: Table, cell: str, columns: Sequence[int]) -> Place:
     rows = (i for i, row in enumerate(table.rows) if any(row[column] == cell for column in columns))
     return table.where(next(rows))
@@ -124,7 +128,7 @@ def _fault(role: str, cell: str, options: ReadOptions) -> tuple[str, list[Sugges
         return f"{what} is {quoted(cell)}, which marks a missing value", fixes
     if _DITTO.fullmatch(cell):
         return f"{what} is {quoted(cell)}, a ditto mark", [*fill, is_name]
-    if role == "listener" and cell.casefold().rstrip(":") in _SUMMARIES:
+    if role == "listener" and sums_up(cell):
         return f"{what} is {quoted(cell)}, so the row seems to sum up the others", [is_name]
     if _ROUNDED.fullmatch(cell):
         cause = "a long number that a spreadsheet has rounded, perhaps to the same as another"

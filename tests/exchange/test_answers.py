@@ -172,6 +172,11 @@ DOUBTS = {
         "counts",
         [["a: X>Y", "a: X>Y"], ["a: X>Y"]],
     ),
+    "practice": (
+        "listener,phase,winner,loser\na,Practice,X,Y\na,main,X,Z\n",
+        "row 2: “phase” holds “Practice”",
+        [["a: X>Z"], ["a: X>Y", "a: X>Z"]],
+    ),
     "no response": (
         CHART + "a,X,Y,1\na,X,Z,None\n",
         "row 3: the choice “None”",

@@ -118,7 +118,7 @@ def test_sheet_layout_and_columns_can_all_be_chosen(preview):
     rows = [("wer", "links", "rechts", "Wahl"), ("a", "X", "Y", "rechts")]
     user = preview(workbook(Mai=rows[:1], Juni=rows))
     user.press("Juni")
-    user.pick("Holds", "Answers: first, second and choice")
+    user.pick("Holds", "First, second and choice")
     for role, heading in zip(["Listener", "First", "Second", "Choice"], rows[0], strict=True):
         assert user.understood is None
         user.pick(role, heading)
@@ -127,7 +127,7 @@ def test_sheet_layout_and_columns_can_all_be_chosen(preview):
 
 def test_a_layout_that_is_chosen_but_not_filled_in_cannot_be_imported(preview):
     user = preview("listener,winner,loser\na,X,Y\n")
-    user.pick("Holds", "Answers: first, second and choice")
+    user.pick("Holds", "First, second and choice")
     assert user.understood is None
 
 
@@ -203,3 +203,26 @@ def test_the_data_are_exported(
     [path] = tmp_path.glob(written)
     assert len(read_answers(path).answers) == len(read_trials(open_database(workspace.study))) > 0
     assert message_boxes.texts[-1].startswith("Exported to")
+
+
+def test_a_matrix_is_asked_about_and_shown_as_counts(preview):
+    user = preview(",bell,drum\nbell,,7\ndrum,3,\n")
+    assert user.understood is None
+    assert find(user.dialog, "Holds", QComboBox).currentText() == "A win matrix"
+    user.press("the column wins")
+    assert [tuple(row) for row in user.understood] == [("drum", "bell", "7"), ("bell", "drum", "3")]
+
+
+def test_rows_are_filtered_and_further_roles_given_by_hand(preview, qtbot):
+    user = preview("listener,piece,day,winner,loser\nP,song,1,x,y\nP,song,2,y,x\n")
+    assert not find(user.dialog, "Material", QComboBox).isVisible()
+    user.press("More columns")
+    user.pick("Material", "piece")
+    columns = find(user.dialog, "Rows", QPushButton).menu().actions()
+    [day] = [each.menu() for each in columns if each.text() == "day"]
+    day.actions()[1].trigger()
+    qtbot.wait(1)
+    user.wait()
+    assert [tuple(row) for row in user.understood] == [("P", "y", "x", "song")]
+    user.pick("Listener", "None")
+    assert not user.dialog.outcome.has_listeners

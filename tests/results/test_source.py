@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from acousmatic.errors import UserError
 from acousmatic.results.dataset import fingerprint
 from acousmatic.results.mallows.example import PAPER_GROUPS, example_dataset
-from acousmatic.results.sounds import find_clip, playable_names
+from acousmatic.results.sounds import find_sound, playable_names
 from acousmatic.results.source import read_source, study_dataset
 from acousmatic.stimuli.manifest import file_sha256
 from acousmatic.store.exchange.imports import store_answers
@@ -113,7 +113,7 @@ def test_a_study_gives_its_trials_scores_and_who_is_left_out(tmp_path):
 def test_changed_sounds_are_pooled_only_on_request_and_play_as_heard(tmp_path):
     study = make_study(tmp_path / "study", questionnaires=())
     earlier = run_listener(study)
-    heard = find_clip(study, study_dataset(study), "S1")
+    heard = find_sound(study, study_dataset(study), "S1").clip
     heard_hash = file_sha256(heard.path)
     write_short_stimuli(study.folder, 5, seconds=0.2, training=1)
     run_listener(study, seed=1)
@@ -124,12 +124,12 @@ def test_changed_sounds_are_pooled_only_on_request_and_play_as_heard(tmp_path):
     dataset = study_dataset(study)
     assert dataset.comparisons.listeners == (earlier,)
     assert playable_names(study, dataset) == ["S1", "S2", "S3", "S4"]
-    assert file_sha256(find_clip(study, dataset, "S1").path) == heard_hash
+    assert file_sha256(find_sound(study, dataset, "S1").clip.path) == heard_hash
 
     pool_sound_sets(open_database(study), [1, 2], "only longer")
     dataset = study_dataset(study)
     assert (len(dataset.comparisons.listeners), dataset.pooling_reason) == (2, "only longer")
-    assert file_sha256(find_clip(study, dataset, "S1").path) != heard_hash
+    assert file_sha256(find_sound(study, dataset, "S1").clip.path) != heard_hash
 
 
 def test_imported_scores_get_the_usual_bands_and_follow_their_listeners(tmp_path):

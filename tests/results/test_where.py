@@ -4,10 +4,15 @@ import shlex
 import pytest
 
 from acousmatic.results.commands import reproducing_command
+from acousmatic.results.mallows import MallowsAnalysis
+from acousmatic.results.model import Request
+from acousmatic.results.sounds import find_sound, playable_names
 from acousmatic.results.source import read_source
 from acousmatic.study.folder import Study
 from acousmatic.tables.options import Filter, ReadOptions
+from tests.support.answers import QUICK
 from tests.support.cli import run_cli
+from tests.support.sounds import write_short_stimuli
 from tests.support.tables import saved
 
 TABLE = """listener,attribute,excerpt,day,winner,loser
@@ -98,3 +103,43 @@ def test_the_command_of_each_part_reads_that_part(tmp_path, monkeypatch):
     for part in parts:
         command = reproducing_command("describe", part, ReadOptions()).replace("\\", "/")
         assert described(*shlex.split(command)[2:])["fingerprint"] == part.fingerprint
+
+
+def test_a_clicked_sound_is_of_the_material_on_show(tmp_path):
+    study = Study.create(tmp_path / "study")
+    write_short_stimuli(study.folder, count=2, materials=("song", "speech"))
+    rows = "".join(f"L1,{material},S1,S2\n" for material in ("speech", "song", "drums"))
+    song, speech, drums = (
+        read_source(saved(tmp_path, "listener,material,winner,loser\n" + rows)).narrowed(
+            "material", name
+        )
+        for name in ("song", "speech", "drums")
+    )
+    assert [find_sound(study, each, "S1").material for each in (song, speech)] == ["song", "speech"]
+    assert playable_names(study, drums) == []
+
+
+@pytest.mark.slow
+def test_rankings_are_fitted_as_the_listeners_own(tmp_path):
+    table = saved(tmp_path, "listener,1st,2nd,3rd,4th\nL1,a,b,c,d\nL2,a,b,d,c\nL3,d,,,\n")
+    dataset = read_source(table, ReadOptions(unranked="below"))
+    fit = MallowsAnalysis.run(Request(MallowsAnalysis, QUICK), dataset).fit
+    assert (fit.ranks(listener="L2") == [1, 2, 4, 3]).all()
+    partly = fit.ranks(listener="L3")
+    assert (partly[:, 3] == 1).all()
+    assert len({tuple(draw) for draw in partly}) > 1
+
+
+def test_several_rankings_of_one_listener_are_not_forced_into_one(tmp_path):
+    table = saved(tmp_path, "listener,material,1st,2nd,3rd\nL1,song,a,b,c\nL1,speech,c,b,a\n")
+    code, _, err = run_cli("fit", table)
+    assert code == 2
+    assert "one ranking from each listener" in err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("bridge", ["", "L1,b,x\n"])
+def test_sets_that_never_met_get_a_caution(tmp_path, bridge):
+    table = saved(tmp_path, "listener,winner,loser\nL1,a,b\nL1,x,y\nL2,a,b\nL2,x,y\n" + bridge)
+    cautions = MallowsAnalysis.run(Request(MallowsAnalysis, QUICK), read_source(table)).cautions()
+    assert any("between the sets means nothing" in each for each in cautions) == (not bridge)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QCheckBox, QPushButton, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QComboBox, QPushButton, QSpinBox
 
 from acousmatic.audio.booth import Booth, save_booth
 from acousmatic.audio.render import render
@@ -18,7 +18,15 @@ from acousmatic.ui.analysis.work import Source
 from acousmatic.ui.console.window import ConsoleWindow
 from acousmatic.ui.jobs import running_jobs
 from analysis import fit
-from tests.support.answers import QUICK, REAL_MEAN_RANKS, REAL_THETA, two_camps, write_table
+from tests.support.answers import (
+    QUICK,
+    REAL_MEAN_RANKS,
+    REAL_THETA,
+    two_camps,
+    write_table,
+    write_two_attributes,
+)
+from tests.support.cli import run_cli
 from tests.support.jack import find_sound, jack_server  # noqa: F401
 from tests.support.sounds import write_short_stimuli
 from tests.support.studies import make_study, run_listener
@@ -74,6 +82,13 @@ class Researcher:
     def pick(self, menu, words):
         [action] = [action for action in self.menu(menu) if words in action.text()]
         action.trigger()
+        self.wait()
+
+    def choose(self, name, text):
+        box = find(self.tab, name, QComboBox)
+        assert box.isVisible()
+        box.setCurrentIndex(index := box.findText(text))
+        box.activated.emit(index)
         self.wait()
 
     def set_groups(self, count):
@@ -358,3 +373,52 @@ def test_the_published_data_show_the_reference_values(open_tab, empty_study, rea
     ]
     mean_ranks = sorted([ranks[item] for item in fitted.data.items] for ranks in drawn)
     assert np.array(mean_ranks) == pytest.approx(np.array(REAL_MEAN_RANKS), abs=0.5)
+
+
+@pytest.mark.slow
+def test_each_attribute_and_material_has_its_own_fit_and_chapter(
+    open_tab, empty_study, tmp_path, monkeypatch, message_boxes
+):
+    people = write_table(
+        tmp_path / "people.csv", [(f"P{n}", "ab"[n > 2]) for n in range(1, 7)], "listener,lab"
+    )
+    for table in (write_two_attributes(tmp_path / "t.csv"), people):
+        assert run_cli("import", empty_study.folder, table).code == 0
+    researcher = open_tab(empty_study)
+    researcher.set_groups(1)
+    researcher.set_advanced(Effective_draws=50)
+    researcher.press("Analyse")
+    assert researcher.shown.fit.cp_order() == ("S10", "S4", "S3", "S2", "S1")
+
+    researcher.choose("Attribute", "width")
+    assert researcher.shown.fit is None
+    message_boxes.press = ["Every attribute"]
+    pick_files(monkeypatch, tmp_path / "all.html")
+    researcher.press("Report")
+    assert researcher.shown.fit.cp_order() == ("S1", "S2", "S3", "S4", "S10")
+    assert len(list_fits(empty_study)[0]) == 2
+    assert (tmp_path / "all.html").read_text("utf-8").count('class="chapter"') == 2
+
+    researcher.choose("Material", "speech")
+    assert (len(researcher.shown.dataset.comparisons), researcher.shown.fit) == (60, None)
+    researcher.choose("Material", "All 2, pooled")
+    researcher.choose("Attribute", "depth")
+    assert (researcher.shown.fit.cp_order()[0], researcher.shown.stale) == ("S10", False)
+    assert "attribute “depth”" in researcher.menu("Saved fits")[0].text()
+
+    labs = researcher.menu("Data")[-1].menu().actions()[-1].menu()
+    labs.actions()[0].trigger()
+    researcher.wait()
+    assert researcher.shown.dataset.comparisons.listeners == ("P1", "P2")
+    assert researcher.shown.dataset.arguments[1:] == ("--where=lab=a", "--where=attribute=depth")
+    assert researcher.shown.fit is None
+    assert not unnamed_controls(researcher.tab)
+
+
+def test_counts_offer_a_report_but_no_fit_and_no_attribute(open_tab, empty_study, tmp_path):
+    researcher = open_tab(empty_study)
+    counts = write_table(tmp_path / "c.csv", [("a", "b", 7), ("b", "a", 3)], "winner,loser,count")
+    researcher.open_file("Open a table", counts)
+    assert "no listeners" in researcher.button("Analyse").toolTip()
+    assert researcher.button("Report").isEnabled()
+    assert not find(researcher.tab, "Attribute", QComboBox).isVisible()

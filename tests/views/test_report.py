@@ -12,12 +12,15 @@ from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
+from PySide6.QtGui import QTextLayout
 
 from acousmatic.files.table import write_csv
 from acousmatic.results.dataset import Covariate
 from acousmatic.results.methods import commands
 from acousmatic.results.views.results import ViewOptions
 from acousmatic.ui.report.writing import write_report
+from acousmatic.wording import in_written_order, listed
+from tests.support.answers import write_table, write_two_attributes
 from tests.support.cli import run_cli
 from tests.support.results import LONG_NAMES, VIEWS, quick_results, simulated_dataset
 from tests.support.studies import make_study, run_listener
@@ -155,3 +158,46 @@ def test_a_study_reports_its_own_record(tmp_path):
         *("The first sound was chosen in", "Median time (s)", "by MSI", "by SAA"),
     ):
         assert phrase in text
+
+
+@pytest.mark.slow
+def test_a_report_goes_through_attributes_and_materials(tmp_path):
+    table, out = write_two_attributes(tmp_path / "t.csv"), tmp_path / "r.html"
+    assert run_cli("report", table, "--by-material", *QUICK, "--out", out).code == 0
+    texts = WebPage(out).texts
+    chapters = [
+        [word.removeprefix("--where=") for word in text.split() if word.startswith("--where")]
+        for text in texts
+        if text.startswith("acousmatic report")
+    ]
+    assert chapters == [
+        [f"attribute={attribute}", *material]
+        for attribute in ("depth", "width")
+        for material in ([], ["material=song"], ["material=speech"])
+    ]
+    figures = [text.split(".")[0] for text in texts if text.startswith("Figure ")]
+    assert len(set(figures)) == len(figures)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["mallows", "counts"])
+def test_two_conditions_work_in_every_view(tmp_path, model):
+    rows = [(f"P{n}", *["ab", "ba"][(n + k) % 3 == 0]) for n in range(8) for k in range(n % 3 + 1)]
+    table, options = write_table(tmp_path / "t.csv", rows), ["--column", "listener=#0"]
+    if model == "mallows":
+        people = [(f"P{n}", n % 5, 100 * n) for n in range(8)]
+        options = ["--covariates", write_table(tmp_path / "p.csv", people, "listener,SAA,MSI")]
+        options += ["--groups", 2, "--max-groups", 2, "--mistakes", "logistic", *QUICK]
+    outcome = run_cli("report", table, *options, "--out", tmp_path / "r.html")
+    assert outcome.code == 0, outcome.err
+    assert set(VIEWS if model == "mallows" else ["Data"]) <= set(WebPage(tmp_path / "r.html").texts)
+
+
+def test_names_in_hebrew_keep_their_places():
+    names = ["אבג", "דהו"]
+    layout = QTextLayout(shown := in_written_order(f"{listed(names)} first"))
+    layout.beginLayout()
+    line = layout.createLine()
+    layout.endLayout()
+    places = [line.cursorToX(shown.index(word) + 1)[0] for word in (*names, "first")]
+    assert places == sorted(places)

@@ -12,6 +12,7 @@ from acousmatic.wording import joined, listed
 from analysis import Fit
 from analysis.arrays import Array
 from analysis.mallows.settings import MISTAKE_PARAMETERS
+from analysis.scaling.counts import connected_sets
 from analysis.summaries import cp_order, rank_probabilities
 
 PARAMETER_NAMES = {
@@ -100,7 +101,8 @@ def _parameters(fit: Fit) -> ResultTable:
     estimates = [Column(f"{PARAMETER_NAMES[name]} (95% HPD)", 2) for name in names]
     shares = (
         " Listeners count in their likeliest group. η is the group's share among all such "
-        "listeners, which the prior pulls towards equal shares."
+        "listeners, which the prior pulls towards equal shares. Groups are numbered by η, so a "
+        "later one can be the likeliest for more listeners."
     )
     return ResultTable(
         "The groups",
@@ -177,7 +179,7 @@ def _mistake_curve(fit: Fit) -> Figure:
 
 
 def cautions(fit: Fit) -> list[str]:
-    return [*_vague_orders(fit), *_unheard_items(fit), *_pulled_shares(fit)]
+    return [*_vague_orders(fit), *_unheard_items(fit), *_islands(fit), *_pulled_shares(fit)]
 
 
 def guessing_error(items: int) -> float:
@@ -208,6 +210,17 @@ def _unheard_items(fit: Fit) -> Iterator[str]:
     wins = fit.data.wins()
     if unheard := [fit.data.items[k] for k in np.flatnonzero(~(wins + wins.T).any(axis=1))]:
         yield f"Nobody chose for or against these, so their places mean nothing: {listed(unheard)}."
+
+
+def _islands(fit: Fit) -> Iterator[str]:
+    wins, items = fit.data.wins(), np.array(fit.data.items)
+    sets = [items[each].tolist() for each in connected_sets(wins + wins.T)]
+    if len(sets := [names for names in sets if len(names) > 1]) > 1:
+        yield (
+            f"The stimuli fall into {len(sets)} sets, and no answer chooses between stimuli of "
+            f"different sets: {'; '.join(listed(names, 6) for names in sets[:6])}. The order "
+            "within a set stands, but the order between the sets means nothing."
+        )
 
 
 def _pulled_shares(fit: Fit) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """The Mallows mixture and its fit, in words for a paper."""
 
+import numpy as np
+
 from acousmatic.results.mallows.groups import distance_name
 from acousmatic.results.methods import Citation, Cite, convergence_sentence
 from acousmatic.wording import counted, joined
@@ -35,6 +37,8 @@ _MISTAKES = {
 
 def sentences(fit: Fit, selection: Selection | None, version: str, cite: Cite) -> list[str]:
     found = []
+    if np.isfinite(fit.data.grade).any():
+        found.append("Of a graded answer, only its direction was used.")
     if ties := int(fit.data.tie.sum()):
         fate = "left out of the likelihood"
         if fit.settings.ties == "coin":
@@ -109,7 +113,8 @@ def _sampling(fit: Fit, cite: Cite) -> list[str]:
         sentences.append(f"Listeners' own rankings were kept for one draw in {run.ranking_stride}.")
     if settings.groups > 1:
         sentences.append(
-            f"All chains were relabelled together ({cite(_STEPHENS_2000)}), largest group first."
+            f"All chains were relabelled together ({cite(_STEPHENS_2000)}), and the groups "
+            "numbered by their mean share η."
         )
     return [
         *sentences,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
+from acousmatic.errors import UserError
 from acousmatic.progress import Progress, part_of
 from acousmatic.results.commands import reproducing_command
 from acousmatic.results.dataset import Dataset
@@ -13,7 +14,7 @@ from acousmatic.results.model import Analysis, Request, Summary
 from acousmatic.results.views.data import DATA
 from acousmatic.results.views.diagnostics import diagnostics_view
 from acousmatic.results.views.questionnaires import QUESTIONNAIRES
-from acousmatic.wording import counted
+from acousmatic.wording import counted, listed
 from analysis import Comparisons, Fit, Selection, Settings, fit, select
 from analysis.arrays import Array
 from analysis.convergence import Convergence
@@ -25,6 +26,18 @@ _NOT_CHOSEN = (
     "of groups”, set the number above, and analyse again."
 )
 _LONGER = "In a command, raise --max-iterations, or --iterations for the paper's sampler."
+
+
+def settings_for(dataset: Dataset, settings: Settings) -> Settings:
+    """A ranking is a listener's own ranking, or its top, so none of its pairs can be a mistake."""
+    if not dataset.rankings:
+        return settings
+    if cycles := dataset.comparisons.cycles():
+        raise UserError(
+            "The Mallows mixture takes one ranking from each listener, and these gave several that "
+            f"differ: {listed(list(cycles), 3)}. Choose one material, or some of the table's rows."
+        )
+    return replace(settings, mistakes="none", ties="ignore")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +72,7 @@ class MallowsAnalysis(Analysis):
         progress: Progress | None = None,
     ) -> Self:
         """The fit has the seed of the comparison. An earlier one stays if its settings agree."""
-        data, settings = dataset.comparisons, request.settings
+        data, settings = dataset.comparisons, settings_for(dataset, request.settings)
         if request.largest_size:
             comparing = part_of(progress, 0, _SELECTION_SHARE, "Comparing numbers of groups: ")
             selection = select(data, settings, max_groups=request.largest_size, progress=comparing)

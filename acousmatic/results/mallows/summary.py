@@ -119,6 +119,8 @@ def fit_paragraphs(summary: Summary) -> list[list[str]]:
         lines += [f"  {line}" for line in _covariate_lines(summary["covariates"], members)]
         groups.append(lines)
     closing = ["Figures are posterior means, with 95% HPD intervals in brackets."]
+    if settings["groups"] > 1:
+        closing.append("Groups are in order of eta. Each listener counts in their likeliest group.")
     return [model, mistakes, *groups, summary["advice"], closing]
 
 

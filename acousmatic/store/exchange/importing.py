@@ -27,7 +27,7 @@ from acousmatic.tables.covariates import CovariateTable
 from acousmatic.tables.names import likeness
 from acousmatic.tables.options import ReadOptions
 from acousmatic.wording import counted, listed, quoted
-from analysis.answers import natural_key
+from analysis.answers import NO_LISTENER, natural_key
 
 _AFTER_IMPORT = "after-import"
 
@@ -52,7 +52,8 @@ class AnswerImport:
         report = "Nothing was imported."
         if added := sum(answer.listener in outcome.added for answer in answers):
             listeners = counted(len(outcome.added), "listener")
-            report = f"Imported {counted(added, 'answer')} from {listeners}."
+            source = listeners if self.table.has_listeners else "counts"
+            report = f"Imported {counted(added, 'answer')} from {source}."
         if present := len(outcome.already_present):
             report += f" The study already had the answers of {counted(present, 'listener')}."
         if erased := [prefix + name for name in outcome.erased]:
@@ -102,6 +103,16 @@ def plan_import(
         )
     if outcome.erased:
         notes.append(f"Those who withdrew are left out: {listed(outcome.erased, 5)}.{others}")
+    if not table.has_listeners:
+        notes.append(
+            f"The counts are stored as single answers, under {quoted(prefix + NO_LISTENER)}. "
+            "While they are included, the study can be scaled, but no model of listeners fitted."
+        )
+    if table.layout == "rankings":
+        notes.append(
+            "A study stores rankings as these pairs. To fit them as rankings, choose the model "
+            "with no mistakes."
+        )
     if has_own:
         notes.append(
             "Imported answers are not pooled with the study's own until you say so, in the "

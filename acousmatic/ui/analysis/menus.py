@@ -12,13 +12,13 @@ from acousmatic.results.dataset import Dataset
 from acousmatic.results.saved import SavedFit
 from acousmatic.results.source import table_dataset, with_covariates
 from acousmatic.store.opening import open_database
-from acousmatic.tables.columns import CHART, OUTCOME
 from acousmatic.tables.options import ReadOptions
 from acousmatic.ui.analysis.state import AnalysisState
 from acousmatic.ui.analysis.work import Source
 from acousmatic.ui.dialogs import ask_for_file, open_file, run_dialog
 from acousmatic.ui.exchange.dialogs import import_into
-from acousmatic.ui.exchange.settings import COVARIATES, TableKind
+from acousmatic.ui.exchange.filter_menu import fill_filter_menu
+from acousmatic.ui.exchange.settings import ANSWER_KINDS, COVARIATES, TableKind
 from acousmatic.ui.exchange.table_dialog import TABLE_FILES, TableDialog
 from acousmatic.ui.sessions.pooling import ask_pooling
 from acousmatic.ui.widgets import disable_because, literal
@@ -52,6 +52,7 @@ class DataButton(_MenuButton):
     def __init__(self, workspace: Workspace, state: AnalysisState) -> None:
         super().__init__("Data", workspace, state)
         self._table: Source | None = None  # the last one opened, to come back to
+        self._filters = QMenu("Only some listeners", self)
 
     def refresh(self) -> None:
         state, source = self._state, self._state.source
@@ -81,12 +82,18 @@ class DataButton(_MenuButton):
             )
             if state.contents and state.contents.several_sound_sets:
                 self._offer("Choose which answers to analyse…", self.choose_sounds)
+        offered = state.contents.filterable if state.contents else {}
+        if offered or source.filters:
+            fill_filter_menu(
+                self._filters, offered, source.filters, lambda to: state.adjust(filters=to)
+            )
+            self._menu.addMenu(self._filters)
 
     def open_table(self) -> None:
         def finish(path: Path, table: Any, options: ReadOptions) -> Dataset:
             return table_dataset(table, path, options)
 
-        if dataset := _ask(self, "Open a table of answers", [OUTCOME, CHART], finish):
+        if dataset := _ask(self, "Open a table of answers", ANSWER_KINDS, finish):
             self._state.use(Source(dataset))
 
     def choose_sounds(self) -> None:

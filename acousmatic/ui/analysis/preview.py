@@ -3,9 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from acousmatic.audio.clip import Clip
 from acousmatic.results.dataset import Dataset
-from acousmatic.results.sounds import find_clip
+from acousmatic.results.sounds import find_sound
+from acousmatic.stimuli.stimulus_set import Stimulus
 from acousmatic.ui.audition import AuditionButton
 from acousmatic.ui.jobs import NewestJob
 from acousmatic.ui.widgets import label, row
@@ -35,7 +35,7 @@ class SoundPreview(QWidget):
             self.trouble.emit(LISTENER_SEATED)
             return
         study = self._workspace.study
-        self._finder.run(lambda progress: (name, find_clip(study, dataset, name)))
+        self._finder.run(lambda progress: find_sound(study, dataset, name))
 
     def put_away(self) -> None:
         self._finder.cancel()
@@ -46,11 +46,11 @@ class SoundPreview(QWidget):
         self._finder.shutdown()
         self._button.stop()
 
-    def _play(self, found: tuple[str, Clip]) -> None:
-        name, clip = found
-        self._name.setText(f"This study's sound {quoted(name)}")
+    def _play(self, sound: Stimulus) -> None:
+        material = f", in {quoted(sound.material)}" if sound.material else ""
+        self._name.setText(f"This study's sound {quoted(sound.name)}{material}")
         self.show()
-        self._button.offer(clip)
+        self._button.offer(sound.clip)
         self._button.toggle_play()
 
     def _pass_on(self, trouble: str) -> None:

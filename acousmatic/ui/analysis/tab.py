@@ -14,7 +14,9 @@ from acousmatic.ui.analysis.advanced import AdvancedDialog
 from acousmatic.ui.analysis.menus import BUSY, DataButton, SavedFitsButton
 from acousmatic.ui.analysis.planner import PlannerDialog
 from acousmatic.ui.analysis.preview import SoundPreview
+from acousmatic.ui.analysis.scope import ScopeRow
 from acousmatic.ui.analysis.state import AnalysisState
+from acousmatic.ui.analysis.whole_report import BY_MATERIAL, SHOWN, ask_extent, save_whole_report
 from acousmatic.ui.analysis.work import Contents
 from acousmatic.ui.dialogs import run_dialog
 from acousmatic.ui.fields import show_lowest_as
@@ -22,6 +24,8 @@ from acousmatic.ui.jobs import Job, JobProgress
 from acousmatic.ui.views.result_views import ResultViews
 from acousmatic.ui.widgets import EmptyState, Notice, button, column, disable_because, label, row
 from acousmatic.ui.workspace import LISTENER_SEATED, Tab, Workspace
+
+_NO_LISTENERS = "These are counts, with no listeners to fit a model to. The scale needs no fit."
 
 
 @functools.cache
@@ -37,9 +41,11 @@ class AnalysisTab(QWidget):
         self._workspace = workspace
         self._request = Request.usual(model)
         self._drawn: object = None
+        self._materials: tuple[str, ...] = ()  # of the sound that the preview may hold
         self.state = AnalysisState(workspace, self)
 
         self._data = DataButton(workspace, self.state)
+        self._scope = ScopeRow(self.state)
         size = options_of(model.settings_type)[model.size_option]
         self._size = QSpinBox(minimum=size.limits[0], maximum=size.limits[1], value=size.default)
         if model.size_limit:
@@ -52,7 +58,7 @@ class AnalysisTab(QWidget):
         self._preview = SoundPreview(workspace)
         self._saved = SavedFitsButton(workspace, self.state)
         self.views = ResultViews(model)
-        self._report = button("Report…", self.views.save_report)
+        self._report = button("Report…", self._save_report)
         self._plan = button("Planner…", self._open_planner)
         self._progress = JobProgress()
         self._notice = Notice("", "info", button("Dismiss", lambda: self._notice.say("", "info")))
@@ -88,7 +94,7 @@ class AnalysisTab(QWidget):
             self._pages.addWidget(page)
         controls = row(*choosing, None, self._saved, self._report, self._plan)
         # The preview is below, so that its appearing moves no figure.
-        below = (self._progress, self._notice, (self._pages, 1), self._preview)
+        below = (self._scope, self._progress, self._notice, (self._pages, 1), self._preview)
         self.setLayout(column(controls, *below, spacing=8, margins=(16, 12, 16, 12)))
 
     def _connect(self) -> None:
@@ -134,6 +140,9 @@ class AnalysisTab(QWidget):
         if drawn == self._drawn:
             return  # drawing again would lose the researcher's place
         self._drawn = drawn
+        if (materials := dataset.comparisons.materials) != self._materials:
+            self._materials = materials
+            self._preview.put_away()
         self.views.show_results(
             Results(dataset, result.analysis, result.version) if result else Results(dataset)
         )
@@ -142,24 +151,22 @@ class AnalysisTab(QWidget):
             self._notice.say("\n".join(lines), "warning")
 
     def _refresh_controls(self) -> None:
-        contents, busy = self.state.contents, BUSY if self.state.job else None
+        busy = BUSY if self.state.job else None
         seated = LISTENER_SEATED if self._workspace.session_running else None
         no_data = None if self.state.dataset else "There are no data to analyse."
-        no_report = None
-        if not (contents and contents.result):
-            no_report = "Press Analyse first."
-        elif contents.stale:
-            no_report = "The data have changed since this fit. Press Analyse again first."
+        no_report = None if self._has_parts() else self._why_no_report()
+        counts = None if self._has_listeners() else _NO_LISTENERS
         for control, reason in (
             (self._size, busy),
             (self._advanced, busy),
-            (self._analyse, busy or no_data or seated),
+            (self._analyse, busy or no_data or counts or seated),
             (self._report, busy or no_data or no_report or seated),
             (self._plan, busy or seated),
             (self._empty, busy),
         ):
             disable_because(control, reason)
         self._data.refresh()
+        self._scope.refresh()
         self._saved.refresh()
         self._progress.setVisible(bool(busy))
 
@@ -169,13 +176,45 @@ class AnalysisTab(QWidget):
         if self._analyse.hasFocus():
             self._progress.setFocus()  # not Cancel itself, which a second key press would hit
 
+    def _has_listeners(self) -> bool:
+        return self.state.dataset is None or self.state.dataset.comparisons.has_listeners
+
+    def _has_parts(self) -> bool:
+        contents = self.state.contents
+        return bool(contents and (contents.attributes or contents.materials))
+
+    def _why_no_report(self) -> str | None:
+        contents = self.state.contents
+        if not self._has_listeners():
+            return None
+        if not (contents and contents.result):
+            return "Press Analyse first."
+        if contents.stale:
+            return "The data have changed since this fit. Press Analyse again first."
+        return None
+
+    def _save_report(self) -> None:
+        whole = self.state.contents.whole if self.state.contents else None
+        assert whole
+        extent: str | None = SHOWN
+        if self._has_parts():
+            extent = ask_extent(self, whole, shown_is_ready=not self._why_no_report())
+        if extent == SHOWN:
+            self.views.save_report()
+        elif extent:
+            study, request = self._workspace.study, self._present_request()
+            save_whole_report(self, study, whole, request, by_material=extent == BY_MATERIAL)
+            self.state.reload()
+
     def _start(self) -> None:
+        self.state.analyse(self._present_request())
+
+    def _present_request(self) -> Request:
         request, size = self._request, self._size.value()
         if request.largest_size and size == self._size.minimum():
-            self.state.analyse(replace(request, choose_size=True))
-        else:
-            settings = replace(request.settings, **{request.model.size_option: size})
-            self.state.analyse(Request(request.model, settings))
+            return replace(request, choose_size=True)
+        settings = replace(request.settings, **{request.model.size_option: size})
+        return Request(request.model, settings)
 
     def _play(self, name: str) -> None:
         contents = self.state.contents

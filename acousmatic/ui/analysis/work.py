@@ -1,6 +1,7 @@
 """What the Analysis tab does away from the interface thread."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from acousmatic import __version__
 from acousmatic.child_process import lower_priority
 from acousmatic.errors import UserError
 from acousmatic.progress import Progress
-from acousmatic.results.dataset import Dataset
+from acousmatic.results.dataset import Covariate, Dataset
 from acousmatic.results.model import Analysis
 from acousmatic.results.saved import ListenerGone, SavedFit, list_fits, load_fit, save_fit
 from acousmatic.results.sounds import playable_names
@@ -17,6 +18,9 @@ from acousmatic.results.source import study_dataset
 from acousmatic.store.inclusion import offers_choice, sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.study.folder import Study
+from acousmatic.tables.filters import MOST_VALUES_OFFERED
+from acousmatic.tables.options import Filter
+from acousmatic.wording import natural_key
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,9 @@ class Source:
     left_out: dict[str, str] | None = None
     """From a table or the example. None takes over the record of its latest saved fit."""
     include_unfinished: bool = False
+    filters: tuple[Filter, ...] = ()  # on covariates
+    attribute: str | None = None  # None for the first
+    material: str | None = None  # None pools them
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,10 @@ class Contents:
     playable: list[str] = field(default_factory=list)
     several_sound_sets: bool = False
     problems: list[str] = field(default_factory=list)
+    whole: Dataset | None = None  # with every attribute and material
+    attributes: tuple[str, ...] = ()  # to choose from, so never just one
+    materials: tuple[str, ...] = ()
+    filterable: dict[str, list[str]] = field(default_factory=dict)  # values, by covariate
 
     @property
     def stale(self) -> bool:
@@ -72,8 +83,12 @@ def read_contents(
             return Contents(several_sound_sets=several, problems=[str(error)])
     else:
         dataset = _with_exclusions(source.dataset, source.left_out, fits)
+    contents = _narrowed(dataset, source, Contents(several_sound_sets=several, problems=problems))
+    if contents.dataset is None:
+        return contents
+    dataset = contents.dataset
     fits = [each for each in fits if each.is_of(dataset)]
-    contents = Contents(dataset, None, fits, playable_names(study, dataset), several, problems)
+    contents = replace(contents, saved=fits, playable=playable_names(study, dataset))
     if held and not held.path and not wanted and held.fingerprint == dataset.fingerprint:
         return replace(contents, result=held)
     for saved in sorted(fits, key=lambda each: (each.path != wanted, each.is_stale(dataset))):
@@ -109,15 +124,49 @@ def at_low_priority(function: Callable[..., Any], *args: Any, progress: Progress
     return function(*args, progress=progress)
 
 
+def _narrowed(dataset: Dataset, source: Source, contents: Contents) -> Contents:
+    """A choice that the data no longer allow gives way to the usual one."""
+    filterable = {name: _offered(each) for name, each in dataset.covariates.items()}
+    filterable = {name: values for name, values in filterable.items() if values}
+    try:
+        whole = dataset.where(*source.filters)
+    except UserError as error:
+        return replace(contents, dataset=None, problems=[str(error)], filterable=filterable)
+    dataset, materials, attributes = whole, tuple[str, ...](), whole.comparisons.attributes
+    if len(attributes) > 1:
+        asked = source.attribute if source.attribute in attributes else attributes[0]
+        dataset = dataset.narrowed("attribute", str(asked))
+    if len(dataset.comparisons.materials) > 1:
+        materials = dataset.comparisons.materials
+    if source.material is not None and source.material in materials:
+        dataset = dataset.narrowed("material", source.material)
+    return replace(
+        contents,
+        dataset=dataset,
+        whole=whole,
+        attributes=attributes if len(attributes) > 1 else (),
+        materials=materials,
+        filterable=filterable,
+    )
+
+
+def _offered(covariate: Covariate) -> list[str]:
+    bands = [band for band, codes in covariate.bands.items() if codes]
+    values = bands or sorted(covariate.groups(), key=natural_key)
+    return values if 1 < len(values) <= MOST_VALUES_OFFERED else []
+
+
 def _with_exclusions(
     dataset: Dataset, left_out: dict[str, str] | None, fits: list[SavedFit]
 ) -> Dataset:
     if left_out is not None:
         return dataset.without(left_out)
-    latest = next((each for each in fits if each.is_of(dataset)), None)
+    latest = next((each for each in fits if each.is_from(dataset)), None)
     if latest and latest.header.left_out.keys() < set(dataset.comparisons.listeners):
         # Only if they are the same data: another file of this name may have other listeners.
         as_fitted = dataset.without(latest.header.left_out)
-        if not latest.is_stale(as_fitted):
-            return as_fitted
+        later = [each for each in latest.header.where if each not in dataset.filters]
+        with suppress(UserError):
+            if not latest.is_stale(as_fitted.where(*later)):
+                return as_fitted
     return dataset

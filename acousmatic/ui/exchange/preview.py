@@ -1,9 +1,12 @@
 """A table side by side: as it stands in the file, and as it was understood."""
 
+from itertools import groupby, islice
+from typing import Any
+
 from PySide6.QtWidgets import QWidget
 
 from acousmatic.files.grid import Grid, filled_width
-from acousmatic.tables.answers import Answer, AnswerTable
+from acousmatic.tables.answers import NO_LISTENER, Answer, AnswerTable
 from acousmatic.tables.covariates import CovariateTable
 from acousmatic.ui.widgets import EmptyState, TextTable, column, container, label, row
 
@@ -53,15 +56,7 @@ class TablePreview(QWidget):
     def show_content(self, content: AnswerTable | CovariateTable | None, prefix: str) -> None:
         self._understood_pane.setVisible(content is not None)
         if isinstance(content, AnswerTable):
-            self._understood.set_rows(
-                [
-                    (number, prefix + answer.listener, *_outcome(answer))
-                    for number, answer in zip(
-                        content.row_numbers, content.answers[:ROWS_SHOWN], strict=False
-                    )
-                ],
-                ["Row", "Listener", "Chose", "Over"],
-            )
+            self._understood.set_rows(*_answer_rows(content, prefix))
         elif content:
             names = list(content.values)[:_COLUMNS_SHOWN]
             self._understood.set_rows(
@@ -71,6 +66,26 @@ class TablePreview(QWidget):
                 ],
                 ["Listener", *names],
             )
+
+
+def _answer_rows(content: AnswerTable, prefix: str) -> tuple[list[list[Any]], list[str]]:
+    """Equal answers from one row stand once, and a column only if it has something to show."""
+    runs = groupby(zip(content.row_numbers, content.answers, strict=True))
+    rows: list[dict[str, Any]] = [
+        {
+            "Row": number,
+            "Listener": None if answer.listener == NO_LISTENER else prefix + answer.listener,
+            **dict(zip(("Chose", "Over"), _outcome(answer), strict=True)),
+            "By": None if answer.grade is None else abs(answer.grade),
+            "Times": sum(1 for _ in run),
+            "Attribute": answer.attribute or None,
+            "Material": answer.material or None,
+        }
+        for (number, answer), run in islice(runs, ROWS_SHOWN)
+    ]
+    usual = {"Times": 1}
+    headings = [name for name in rows[0] if any(each[name] != usual.get(name) for each in rows)]
+    return [[each[name] for name in headings] for each in rows], headings
 
 
 def _outcome(answer: Answer) -> tuple[str, str]:

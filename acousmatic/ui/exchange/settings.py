@@ -1,34 +1,43 @@
 """The controls that say where a table is in its file and which column holds what."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import html
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QMenu, QPushButton, QWidget
 
 from acousmatic.files.grid import NO_HEADER
 from acousmatic.files.text import CODE_PAGES
-from acousmatic.tables.columns import CHART, OUTCOME, reference
-from acousmatic.tables.options import ReadOptions
+from acousmatic.tables.columns import CHART, DESCRIBING, GRADED, OUTCOME, TALLY, reference
+from acousmatic.tables.filters import in_words
+from acousmatic.tables.options import NO_COLUMN, ROLES, ReadOptions
 from acousmatic.tables.reading import Reading
+from acousmatic.ui.exchange.filter_menu import fill_filter_menu
 from acousmatic.ui.fields import choice_field
+from acousmatic.ui.widgets import button, literal
 
-TableKind = tuple[str, ...]
-COVARIATES: TableKind = ()
-TABLE_KINDS = {
-    OUTCOME: "Answers: winner and loser",
-    CHART: "Answers: first, second and choice",
-    COVARIATES: "Listener covariates",
-}
-ROLE_LABELS = {
-    "listener": "Listener",
-    "winner": "Winner",
-    "loser": "Loser",
-    "first": "First",
-    "second": "Second",
-    "choice": "Choice",
-}
+
+class TableKind(NamedTuple):
+    title: str
+    roles: tuple[str, ...] = ()  # whose columns must be found
+    extras: tuple[str, ...] = ()  # whose columns may be
+    layout: str | None = None
+
+
+COVARIATES = TableKind("Listener covariates", ("listener",))
+ANSWER_KINDS = [
+    TableKind("Winner and loser", OUTCOME, (*DESCRIBING, "grade", "count", "played_first", "ties")),
+    TableKind("First, second and choice", CHART, (*DESCRIBING, "grade", "count", "ties")),
+    TableKind("First, second and grade", GRADED, (*DESCRIBING, "count")),
+    TableKind("Wins of each of a pair", TALLY, (*DESCRIBING, "ties")),
+    TableKind("A win matrix", (), DESCRIBING, "matrix"),
+    TableKind("A column for each pair", (), DESCRIBING, "pairs"),
+    TableKind("Rankings", (), DESCRIBING, "rankings"),
+]
+TABLE_KINDS = [*ANSWER_KINDS, COVARIATES]
+ROLE_LABELS = {role: role.replace("_", " ").capitalize() for role in ROLES}
 _HEADER_ROWS_OFFERED = 30
 
 
@@ -51,6 +60,14 @@ class TableSettings(QWidget):
         self._header = self._add_box("Headings")
         self._kind = self._add_box("Holds")
         self._roles = {role: self._add_box(text) for role, text in ROLE_LABELS.items()}
+        self._all_roles = False
+        self._more = button("More columns", self._show_all_roles)
+        self._filters, self._filter_menu = QPushButton(), QMenu(self)
+        self._filters.setMenu(self._filter_menu)
+        self._filters.setAccessibleName("Rows")
+        for name, control in (("", self._more), ("Rows", self._filters)):
+            control.setAutoDefault(False)
+            self._form.addRow(name, control)
         self._item_prefix = self._add_line("Item prefix", "S makes 1 into S1")
         self._listener_prefix = self._add_line("Listener prefix", "None")
         self._form.setRowVisible(self._listener_prefix, into_study)
@@ -83,11 +100,8 @@ class TableSettings(QWidget):
     def show_reading(self, reading: Reading) -> TableKind:
         """Returns the kind of table now shown."""
         grid, table, options = reading.grid, reading.table, self.options
-        found = reading.columns(options)
-        kind = self._kind_of(reading, found)
-        _fill(
-            self._kind, [(TABLE_KINDS[each], i) for i, each in enumerate(self._table_kinds)], None
-        )
+        kind = self._kind_of(reading)
+        _fill(self._kind, [(each.title, i) for i, each in enumerate(self._table_kinds)], None)
         self._kind.setCurrentIndex(
             self._table_kinds.index(kind) if kind in self._table_kinds else 0
         )
@@ -104,17 +118,9 @@ class TableSettings(QWidget):
         offered = sorted({*numbers, used or 0} - {NO_HEADER})
         _fill(self._header, [*((f"Row {n}", n) for n in offered), ("None", NO_HEADER)], used)
 
-        columns = [
-            (heading[:60] or f"Column {index + 1}", reference(table, index))
-            for index, heading in enumerate(table.header if table else ())
-            if table
-        ]
-        self._columns = {
-            role: columns[i][1] for role, i in found.items() if role in ("listener", *kind)
-        }
-        for role, box in self._roles.items():
-            _fill(box, columns, self._columns.get(role))
-            self._form.setRowVisible(box, role in ("listener", *kind))
+        self._shown = (reading, kind)
+        self._show_columns(reading, kind)
+        self._show_filters(reading)
         self._form.setRowVisible(self._item_prefix, kind != COVARIATES)
         for line, text in (
             (self._item_prefix, options.item_prefix),
@@ -124,25 +130,60 @@ class TableSettings(QWidget):
                 line.setText(text)
         return kind
 
-    def _kind_of(self, reading: Reading, found: Mapping[str, int]) -> TableKind:
+    def _show_columns(self, reading: Reading, kind: TableKind) -> None:
+        """A role that is neither needed nor found appears only on request."""
+        table, found = reading.table, reading.columns(self.options)
+        columns = [
+            (heading[:60] or f"Column {index + 1}", reference(table, index))
+            for index, heading in enumerate(table.header if table else ())
+            if table
+        ]
+        possible = (*kind.roles, *kind.extras)
+        self._columns = {role: columns[i][1] for role, i in found.items() if role in possible}
+        usual = {"listener", *kind.roles, *self._columns}
+        for role, box in self._roles.items():
+            optional = [] if role in kind.roles else [("None", "")]
+            settled = role != "listener" or reading.content or role in self.options.column
+            _fill(box, [*optional, *columns], self._columns.get(role, "" if settled else None))
+            self._form.setRowVisible(box, role in (possible if self._all_roles else usual))
+        self._form.setRowVisible(self._more, not (self._all_roles or usual >= set(possible)))
+
+    def _show_filters(self, reading: Reading) -> None:
+        where = self.options.where
+        self._filters.setText(literal(in_words(where)[:34] if where else "All"))
+        self._filters.setToolTip(html.escape(in_words(where)))
+        fill_filter_menu(
+            self._filter_menu, reading.filterable, where, lambda to: self.change(where=to)
+        )
+        self._form.setRowVisible(self._filters, bool(where or reading.filterable))
+
+    def _show_all_roles(self) -> None:
+        self._all_roles = True
+        self._show_columns(*self._shown)
+
+    def _kind_of(self, reading: Reading) -> TableKind:
         if reading.kind == "covariates":
             return COVARIATES
+        if reading.layout:
+            return next(kind for kind in ANSWER_KINDS if kind.layout == reading.layout)
         # A column that the user chose, perhaps in answer to a question, is her latest word.
-        for roles in (self.options.column.keys(), set(self.kind_wanted or ()), found.keys()):
-            for kind in (OUTCOME, CHART):
-                if roles & set(kind):
-                    return kind
-        return OUTCOME
+        chosen, found = self.options.column.keys(), reading.columns(self.options).keys()
+        kinds = [kind for kind in (self.kind_wanted, *ANSWER_KINDS) if kind and kind.extras]
+        kinds = [k for k in kinds if k.roles and chosen <= {*k.roles, *k.extras}] or ANSWER_KINDS
+        if kinds[0] is self.kind_wanted:
+            return kinds[0]
+        return max(kinds, key=lambda kind: (found >= set(kind.roles), len(found & set(kind.roles))))
 
     def _choose_kind(self, index: int) -> None:
-        self.kind_wanted = self._table_kinds[index]
-        kept = ("listener", *self.kind_wanted)
-        self.change(column={r: name for r, name in self.options.column.items() if r in kept})
+        kind = self.kind_wanted = self._table_kinds[index]
+        kept = (*kind.roles, *kind.extras)
+        column = {role: name for role, name in self.options.column.items() if role in kept}
+        self.change(column=column, layout=kind.layout)
 
     def _choose_column(self, role: str) -> None:
         """Taking another role's column swaps the two, as when winner and loser are reversed."""
         wanted = self._roles[role].currentData()
-        chosen = {**self.options.column, role: wanted}
+        chosen = {**self.options.column, role: wanted or NO_COLUMN}
         for other, column in self._columns.items():
             if other != role and column == wanted:
                 chosen.pop(other, None)

@@ -32,7 +32,7 @@ from acousmatic.ui.widgets import (
     scrolling,
 )
 
-TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm);;All files (*)"
+TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.soc *.soi *.toc *.toi);;All files (*)"
 
 
 class HasNotes(Protocol):
@@ -131,8 +131,8 @@ class TableDialog(QDialog, Generic[Outcome]):
         self._grids = {source: reading.grid} if reading.grid else {}
         table_kind = self._settings.show_reading(reading)
         problem, content = reading.problem, reading.content
-        if content and not content.columns.keys() >= set(table_kind):
-            roles = " and ".join(f"“{ROLE_LABELS[role]}”" for role in table_kind)
+        if content and not content.columns.keys() >= set(table_kind.roles):
+            roles = " and ".join(f"“{ROLE_LABELS[role]}”" for role in table_kind.roles)
             problem, content = Ambiguity(f"Choose the columns for {roles}."), None
         self._preview.show_file(reading.grid, problem.at.row if problem and problem.at else None)
         self._preview.show_content(content, self._settings.options.listener_prefix)

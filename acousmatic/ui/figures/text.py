@@ -17,6 +17,8 @@ from PySide6.QtGui import (
     QPainter,
 )
 
+from acousmatic.wording import in_written_order
+
 
 class Face(NamedTuple):
     """Sizes are pixels, so that text keeps its proportions on any device."""
@@ -74,7 +76,7 @@ def printable(text: str) -> str:
 
 def draw_line(painter: QPainter, face: Face, left: float, top: float, text: str) -> None:
     painter.setFont(face.font())
-    painter.drawText(QPointF(left, top + face.line / 2 + 0.35 * face.size), text)
+    painter.drawText(QPointF(left, top + face.line / 2 + 0.35 * face.size), in_written_order(text))
 
 
 class PlacedText(NamedTuple):

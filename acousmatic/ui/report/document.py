@@ -1,13 +1,17 @@
 """The contents of the report, in order and numbered, for either format."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 from acousmatic import __version__
+from acousmatic.progress import Progress
+from acousmatic.results.commands import reproducing_command
+from acousmatic.results.dataset import Dataset
 from acousmatic.results.methods import commands, methods
-from acousmatic.results.model import Analysis
+from acousmatic.results.registry import DEFAULT_MODEL
+from acousmatic.results.scaling.findings import findings
 from acousmatic.results.views.arrangement import views_of
 from acousmatic.results.views.parts import Figure, Mark, Note, Part, ResultTable
 from acousmatic.results.views.results import Question, Results, ViewOptions
@@ -23,6 +27,7 @@ class Section:
     heading: str
     parts: list[Part | CommandLine]
     question: str = ""  # a heading above this section, and those that follow it
+    chapter: str = ""  # above that again: the attribute or material that begins here
 
 
 @dataclass(frozen=True)
@@ -33,44 +38,78 @@ class Report:
     sections: list[Section]
 
 
-def compose(results: Results, choices: ViewOptions, out: str) -> Report:
+class _Numbering:
+    def __init__(self) -> None:
+        self.appendix: list[Part | CommandLine] = []
+        self._figures, self._tables = itertools.count(1), itertools.count(1)
+
+    def numbered(self, part: Part, dataset: Dataset) -> Part:
+        if isinstance(part, ResultTable) and part.appendix:
+            number = f"Table A{len(self.appendix) + 1}"
+            which = f" ({dataset.scope})" if dataset.filters else ""
+            self.appendix.append(replace(part, title=f"{number}. {part.title}{which}"))
+            return Note(f"“{part.title}” is {number}, in the appendix.")
+        if isinstance(part, ResultTable):
+            return replace(part, title=f"Table {next(self._tables)}. {part.title}")
+        if isinstance(part, Figure):
+            return replace(part, title=f"Figure {next(self._figures)}. {part.title}")
+        return part
+
+
+def compose(
+    chapters: Sequence[Results], choices: ViewOptions, out: str, progress: Progress
+) -> Report:
     """It covers every covariate and the main traces, whichever the views were narrowed to."""
-    analysis = results.analysis
-    assert analysis and not results.stale
     choices = replace(choices, covariate=None, quantity=None)
-    sections, question = [], Question.OVERVIEW
-    appendix: list[Part | CommandLine] = []
-    figures, tables = itertools.count(1), itertools.count(1)
-    for view in views_of(type(analysis), results.dataset):
-        parts: list[Part | CommandLine] = []
-        for part in view.build(results, choices):
-            if isinstance(part, ResultTable) and part.appendix:
-                number = f"Table A{len(appendix) + 1}"
-                appendix.append(replace(part, title=f"{number}. {part.title}"))
-                parts.append(Note(f"“{part.title}” is {number}, in the appendix."))
-            elif isinstance(part, ResultTable):
-                parts.append(replace(part, title=f"Table {next(tables)}. {part.title}"))
-            elif isinstance(part, Figure):
-                parts.append(replace(part, title=f"Figure {next(figures)}. {part.title}"))
-            else:
-                parts.append(part)
-        opens = view.question.value if view.question != question else ""
-        sections.append(Section(view.title, parts, opens))
-        question = view.question
-    sections[1:1] = _methods(results, analysis, choices, out)
-    today = datetime.now().astimezone()
+    sections: list[Section] = []
+    numbering = _Numbering()
+    for k, chapter in enumerate(chapters):
+        progress(k / len(chapters), "Working out the figures")
+        own = _sections(chapter, choices, out, numbering)
+        if len(chapters) > 1:
+            own[0] = replace(own[0], chapter=chapter.dataset.scope)
+        sections += own
+    if numbering.appendix:
+        sections.append(Section("Appendix", numbering.appendix))
+    first, today = chapters[0].dataset, datetime.now().astimezone()
+    if len(chapters) > 1:
+        sections.insert(0, Section("Summary", [*map(_in_brief, chapters)]))
+    common = [one for one in first.filters if all(one in each.dataset.filters for each in chapters)]
     return Report(
-        results.dataset.title,
+        replace(first, filters=tuple(common)).title,
         f"Written by Acousmatic {__version__} on {today.day} {today:%B %Y}",
-        results.marks,
-        [*sections, Section("Appendix", appendix)],
+        tuple(mark for mark in chapters[0].marks if all(mark in each.marks for each in chapters)),
+        sections,
     )
 
 
-def _methods(
-    results: Results, analysis: Analysis, choices: ViewOptions, out: str
-) -> Iterator[Section]:
-    yield Section("Methods", [*map(Note, methods(results.dataset, analysis, results.version))])
+def _in_brief(results: Results) -> Note:
+    found = findings(results.scaling, results.dataset.comparisons)
+    return Note(f"{results.dataset.scope}. {found[0] if found else 'There is no one scale.'}")
+
+
+def _sections(
+    results: Results, choices: ViewOptions, out: str, numbering: _Numbering
+) -> list[Section]:
+    analysis, dataset = results.analysis, results.dataset
+    assert not results.stale
+    sections, question = [], Question.OVERVIEW
+    for view in views_of(type(analysis) if analysis else DEFAULT_MODEL, dataset):
+        if analysis or not view.needs_fit:
+            parts = [numbering.numbered(part, dataset) for part in view.build(results, choices)]
+            opens = view.question.value if view.question != question else ""
+            sections.append(Section(view.title, [*parts], opens))
+            question = view.question
+    sections[1:1] = _methods(results, choices, out)
+    return sections
+
+
+def _methods(results: Results, choices: ViewOptions, out: str) -> Iterator[Section]:
+    dataset, analysis = results.dataset, results.analysis
+    if analysis:
+        yield Section("Methods", [*map(Note, methods(dataset, analysis, results.version))])
+        lines = commands(dataset, analysis, choices, out)
+    else:
+        lines = [reproducing_command("report", dataset, None, f"--out={out}")]
     advice = f"Type each command on one line, with Acousmatic {results.version}."
-    lines = map(CommandLine, commands(results.dataset, analysis, choices, out))
-    yield Section("To reproduce this report", [Note(advice), *lines])
+    yield Section("To reproduce this report", [Note(advice), *map(CommandLine, lines)])

@@ -1,13 +1,14 @@
 """The report as one HTML file, which loads nothing and runs nothing."""
 
 import base64
-from html import escape
+import html
 
 from acousmatic.progress import Progress
 from acousmatic.results.views.parts import Figure, Note, Part, ResultTable
 from acousmatic.ui.figures.export import PRINT_WIDTH, svg_bytes
 from acousmatic.ui.report.document import CommandLine, Report
 from acousmatic.ui.theme import LIGHT, blend
+from acousmatic.wording import in_written_order
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _TONES = {"info": LIGHT.accent, "good": LIGHT.good, "warning": LIGHT.warning}
@@ -15,6 +16,7 @@ _STYLE = f"""
 body {{ font: 15px/1.5 system-ui, sans-serif; color: {LIGHT.text}; background: {LIGHT.surface};
   max-width: {PRINT_WIDTH + 100}px; margin: 2em auto; padding: 0 1em; overflow-wrap: break-word; }}
 h1 {{ margin-bottom: 0; }}
+.chapter {{ margin-top: 2.5em; break-before: page; }}
 .question {{ margin-top: 2em; font-size: 1.7em; color: {LIGHT.accent}; break-after: avoid; }}
 .question + h2 {{ margin-top: .6em; }}
 h2 {{ margin-top: 2em; border-bottom: 1px solid {LIGHT.border}; break-after: avoid; }}
@@ -40,38 +42,46 @@ td.number {{ white-space: nowrap; }}
 
 def html_bytes(document: Report, progress: Progress) -> bytes:
     sections = list(enumerate(document.sections))
-    links = (f'<a href="#section-{k}">{escape(section.heading)}</a>' for k, section in sections)
+    targets = {k: section.chapter for k, section in sections if section.chapter}
+    targets = targets or {k: section.heading for k, section in sections}
+    links = (f'<a href="#section-{k}">{_shown(text)}</a>' for k, text in targets.items())
     lines = [
         '<!DOCTYPE html>\n<html lang="en-GB">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(document.title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
-        f"<h1>{escape(document.title)}</h1>\n<p>{escape(document.byline)}</p>",
-        *(f'<p class="mark">{escape(str(mark))}</p>' for mark in document.marks),
+        f"<title>{_shown(document.title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
+        f"<h1>{_shown(document.title)}</h1>\n<p>{_shown(document.byline)}</p>",
+        *(f'<p class="mark">{_shown(str(mark))}</p>' for mark in document.marks),
         f"<nav>{' '.join(links)}</nav>",
     ]
     for k, section in sections:
         progress(k / len(sections), f"Writing the report: {section.heading}")
+        if section.chapter:
+            lines.append(f'<h1 class="chapter">{_shown(section.chapter)}</h1>')
         if section.question:
-            lines.append(f'<h1 class="question">{escape(section.question)}</h1>')
+            lines.append(f'<h1 class="question">{_shown(section.question)}</h1>')
         lines += [
-            f'<h2 id="section-{k}">{escape(section.heading)}</h2>',
+            f'<h2 id="section-{k}">{_shown(section.heading)}</h2>',
             *map(_part, section.parts),
         ]
     return "\n".join([*lines, "</body>\n</html>\n"]).encode("utf-8", "replace")
 
 
+def _shown(text: str) -> str:
+    return html.escape(in_written_order(text))
+
+
 def _part(part: Part | CommandLine) -> str:
     if isinstance(part, CommandLine):
-        return f"<pre>{escape(part.text)}</pre>"
+        return f"<pre>{html.escape(part.text)}</pre>"
     if isinstance(part, Note):
-        return f'<p class="{part.tone or "plain"}">{escape(part.text)}</p>'
-    caption = f"<figcaption><b>{escape(part.title)}.</b> {escape(part.caption)}</figcaption>"
+        return f'<p class="{part.tone or "plain"}">{_shown(part.text)}</p>'
+    caption = f"<figcaption><b>{_shown(part.title)}.</b> {_shown(part.caption)}</figcaption>"
     if isinstance(part, Figure):
         # As an image, each drawing keeps its ids to itself and can be saved from the browser.
         source = "data:image/svg+xml;base64," + base64.b64encode(svg_bytes(part)).decode("ascii")
-        return f'<figure><img alt="{escape(part.title)}" src="{source}">{caption}</figure>'
-    marks = "".join(f'<p class="mark">{escape(str(mark))}</p>' for mark in part.marks)
+        return f'<figure><img alt="{_shown(part.title)}" src="{source}">{caption}</figure>'
+    marks = "".join(f'<p class="mark">{_shown(str(mark))}</p>' for mark in part.marks)
     return f"<figure>{caption}{marks}{_table(part)}</figure>"
 
 
@@ -80,7 +90,7 @@ def _table(table: ResultTable) -> str:
 
     def row(tag: str, texts: list[str]) -> str:
         cells = zip(kinds, texts, strict=True)
-        return f"<tr>{''.join(f'<{tag}{kind}>{escape(text)}</{tag}>' for kind, text in cells)}</tr>"
+        return f"<tr>{''.join(f'<{tag}{kind}>{_shown(text)}</{tag}>' for kind, text in cells)}</tr>"
 
     head = row("th", [column.heading for column in table.columns])
     body = "\n".join(row("td", texts) for texts in table.texts())

@@ -30,14 +30,18 @@ def pdf_bytes(document: Report, progress: Progress) -> bytes:
     buffer = memory_file()
     writer = pdf_writer(buffer, document.title, QPageSize(QPageSize.PageSizeId.A4))
     with QPainter(writer) as painter:
-        setter = _Typesetter(Pages(writer, painter, document))
+        pages = Pages(writer, painter, document)
+        setter = _Typesetter(pages)
         setter.title(document)
         for k, section in enumerate(document.sections):
             progress(k / len(document.sections), f"Writing the report: {section.heading}")
+            if section is document.sections[-1]:  # the appendix is of every chapter
+                pages.running_title = document.title
             setter.start(section)
             for part in section.parts:
                 if isinstance(part, Figure | ResultTable):  # the page bears the report's marks
-                    setter.add(replace(part, marks=part.marks[len(document.marks) :]))
+                    marks = tuple(mark for mark in part.marks if mark not in document.marks)
+                    setter.add(replace(part, marks=marks))
                 else:
                     setter.add(part)
     return contents(buffer)
@@ -54,6 +58,7 @@ class Pages:
         self.bottom = writer.height() - _MARGIN
         self.height = self.bottom - _MARGIN
         self.y = float(_MARGIN)
+        self.running_title = document.title
         self._number = 0
         self._furnish()
 
@@ -87,7 +92,7 @@ class Pages:
         marks = "  ·  ".join(mark.label for mark in self._document.marks)
         self.put(marks, STRONG, self.left, _MARGIN - 34, LIGHT.error)
         foot, number = self.bottom + 22, str(self._number)
-        title = SMALL.wrap(self._document.title, self.width - 80, 1)[0]
+        title = SMALL.wrap(self.running_title, self.width - 80, 1)[0]
         self.put(title, SMALL, self.left, foot, LIGHT.muted)
         self.put(number, SMALL, self.left + self.width - SMALL.width(number), foot, LIGHT.muted)
 
@@ -103,6 +108,10 @@ class _Typesetter:
 
     def start(self, section: Section) -> None:
         """A section that opens with notes and then a figure starts where the figure fits too."""
+        if section.chapter:
+            self._pages.running_title = section.chapter
+            self._pages.need(self._pages.height)
+            self._pages.write(_TITLE.wrap(section.chapter, self._pages.width, 3), _TITLE)
         self._question, self._heading = section.question, section.heading
         pages, height = self._pages, self._waiting
         for part in section.parts:

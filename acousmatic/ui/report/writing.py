@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtGui import QFontDatabase
@@ -37,9 +38,12 @@ def prepare_report(path: Path) -> None:
         raise UserError("The report needs a font, and none is installed. DejaVu Sans will do.")
 
 
-def write_report(path: Path, results: Results, choices: ViewOptions, *, progress: Progress) -> None:
+def write_report(
+    path: Path, results: Results | Sequence[Results], choices: ViewOptions, *, progress: Progress
+) -> None:
     prepare_report(path)
-    progress(None, "Working out the figures")
-    document = compose(results, choices, str(path))
+    document = compose(
+        [results] if isinstance(results, Results) else results, choices, str(path), progress
+    )
     encode = pdf_bytes if path.suffix.lower() == ".pdf" else html_bytes
     write_atomically(path, encode(document, progress))
