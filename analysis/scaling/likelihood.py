@@ -38,7 +38,11 @@ class PairModel:
         )
         products = (signs[:, :, None] * signs[:, None]).ravel()
         places = (columns[:, :, None] * size + columns[:, None]).ravel()
-        self._outer = csr_array((products, (rows.repeat(terms**2), places)), (cells, size**2))
+        # From cells to parameters. Kept this way round, since transposing is slow.
+        self._to_score = self.design.T
+        self._to_information = csr_array(
+            (products, (places, rows.repeat(terms**2))), (size**2, cells)
+        )
         # Adding this fills the one flat direction, a shift of every value.
         self._shift = np.zeros((size, size))
         self._shift[:n, :n] = 1 / n
@@ -89,11 +93,13 @@ class PairModel:
             margin, p_tie = (odds - 1 / odds) / whole, nu / whole
             slope = (left - right - met * margin) / 2
             curvature = met * (4 / whole**2 + p_tie * (1 - p_tie)) / 4
-        score = slope @ self.design
-        information = (curvature @ self._outer).reshape(-1, self.size, self.size) + self._shift
+        score = (self._to_score @ slope.T).T
+        information = (self._to_information @ curvature.T).T.reshape(-1, self.size, self.size)
+        information += self._shift
         if self.has_ties:
             score[:, -1] = (ties - met * p_tie).sum(axis=1)
-            information[:, -1] = information[:, :, -1] = (-met * margin * p_tie / 2) @ self.design
+            across = self._to_score @ (-met * margin * p_tie / 2).T
+            information[:, -1] = information[:, :, -1] = across.T
             information[:, -1, -1] = (met * p_tie * (1 - p_tie)).sum(axis=1)
         return score, information
 

@@ -35,6 +35,11 @@ def test_the_overview_needs_no_fit():
     assert heat.values[0, 3] == approx(panel.centre[0] - panel.centre[3])
 
 
+def test_the_overview_passes_on_what_was_noted_in_reading():
+    dataset = dataset_of([("x", "A", "B")], notes=("Two rigs are pooled.",))
+    assert "Two rigs are pooled." in notes(Results(dataset), "Overview")
+
+
 def test_the_overview_gains_the_models_findings(two_groups):
     said = notes(two_groups, "Overview")
     assert two_groups.analysis.findings() in said and two_groups.fit.verdict in said

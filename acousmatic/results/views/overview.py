@@ -27,6 +27,7 @@ def _parts(analysis: Analysis | None, results: Results, _: ViewOptions) -> Itera
     if results.reliability and (flagged := flag_caution(data, results.reliability)):
         warnings.append(f"{flagged} The Reliability view says why.")
     yield from (Note(text, "warning") for text in warnings)
+    yield from (Note(text, "info") for text in results.dataset.notes)
     if analysis:
         yield Note(analysis.fit.verdict, "good" if analysis.fit.converged else "warning")
 
