@@ -2,27 +2,29 @@
 
     python -m benchmarks.scale_coverage [STUDIES [LISTENERS ...]]
 
-The listeners are simulated. They differ, lean to one side or the other, and repeat their pairs.
+The listeners are simulated. They differ, and repeat their pairs.
 To save time there are a tenth of the usual resamples, which costs a little coverage.
 """
 
 import sys
 from collections import defaultdict
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtr
 
 from analysis.scaling import intervals
 from analysis.scaling.counts import PairCounts
-from analysis.scaling.departures import material_test
+from analysis.scaling.departures import FEWEST_TO_FLIP, material_test
 from analysis.scaling.likelihood import PairModel
 from analysis.scaling.scale import JOD_PER_PROBIT, scale
 from tests.support.scales import differing_listeners, held
 
-LISTENERS = (5, 8, 12, 20, 40)
+LISTENERS = (5, 10, 20, 40)
 TRUTH = np.linspace(-1, 1, 6)
 
 
+@cache
 def true_worths() -> np.ndarray:
     """Those that endless answers would give."""
     counts = PairCounts.of(differing_listeners(np.random.default_rng(0), TRUTH, 1))
@@ -32,44 +34,82 @@ def true_worths() -> np.ndarray:
     return worths / worths.sum()
 
 
-def one_study(rng: np.random.Generator, listeners: int, worths: np.ndarray) -> dict[str, float]:
-    seed, outcome = int(rng.integers(2**31)), {}
-    found = scale(differing_listeners(rng, TRUTH, listeners), seed=seed)
-    if found.jod and found.worth and found.differences:
-        true = dict(zip(found.items, TRUTH, strict=True))
-        gaps = [true[each.higher] - true[each.lower] for each in found.differences]
-        outcome["JOD held"] = np.mean(held(found.jod.values(), TRUTH))
-        outcome["Worth held"] = np.mean(held(found.worth.values(), worths))
-        outcome["All differences held"] = all(held(found.differences, gaps))
-    twelve = np.linspace(-1, 1, 12)
-    sparse = scale(differing_listeners(rng, twelve, listeners, repeats=2, pairs=15), seed=seed)
-    if sparse.jod and len(sparse.jod) == len(twelve):
-        outcome["JOD held, 15 of 66 pairs"] = np.mean(held(sparse.jod.values(), twelve))
-    if share := scale(differing_listeners(rng, [0.5, -0.5], listeners, 10), seed=seed).share:
-        outcome["Share held, two conditions"] = held([share["S1"]], [0.75])[0]
-    null = scale(differing_listeners(rng, 0 * TRUTH, listeners, lean=0.3), seed=seed)
-    outcome["Null order effect held"] = held([null.order_effect], [1])[0]
-    outcome["Any null difference declared"] = any(each.clear for each in null.differences)
-    if (p := null.goodness_of_fit.p_by_listener) is not None:
-        outcome["Null misfit declared"] = p <= 0.05
-    for design, between in (("each hears all", False), ("each hears one", True)):
-        data = differing_listeners(rng, [TRUTH] * 3, listeners, between=between)
-        if listeners > 5 and (test := material_test(data, True, rng)):
-            outcome[f"Null materials declared, {design}"] = test.p <= 0.05
-    return outcome
+def jod_held(rng, data, truth):
+    """The steps of `scale` that give JOD values and their differences, without the rest."""
+    found = intervals.estimates_of(PairModel(PairCounts.of(data), "probit"), True, rng)
+    if found is None:
+        return {}
+    first, second = np.triu_indices(len(truth), 1)
+    unit = JOD_PER_PROBIT * np.eye(len(truth))
+    _, low, high = found.intervals(unit).T
+    _, least, most = found.simultaneous(unit[first] - unit[second], rng)[0].T
+    gaps = truth[first] - truth[second]
+    return {
+        "JOD held": np.mean((low <= truth) & (truth <= high)),
+        "any difference missed": ((gaps < least) | (gaps > most)).any(),
+    }
+
+
+def six_items(rng, listeners):
+    return jod_held(rng, differing_listeners(rng, TRUTH, listeners), TRUTH)
+
+
+def six_equal_items(rng, listeners):
+    """Here a difference that is missed is one that is declared."""
+    return jod_held(rng, differing_listeners(rng, 0 * TRUTH, listeners), 0 * TRUTH)
+
+
+def equal_materials(rng, listeners, between=False):
+    if listeners < FEWEST_TO_FLIP:
+        return {}
+    data = differing_listeners(rng, [TRUTH] * 3, listeners, between=between)
+    test = material_test(data, True, rng)
+    return {"declared to differ": test.p <= 0.05} if test else {}
+
+
+def equal_materials_one_each(rng, listeners):
+    return equal_materials(rng, listeners, between=True)
+
+
+def twelve_items_15_pairs_each(rng, listeners):
+    truth = np.linspace(-1, 1, 12)
+    return jod_held(rng, differing_listeners(rng, truth, listeners, repeats=2, pairs=15), truth)
+
+
+def two_conditions(rng, listeners):
+    data = differing_listeners(rng, [0.5, -0.5], listeners, repeats=10)
+    share = intervals.share_interval(data.winner == 0, data.listener)
+    return {"share held": held([share], [0.75])[0]}
+
+
+def whole_scale(rng, listeners):
+    found = scale(differing_listeners(rng, TRUTH, listeners), seed=int(rng.integers(2**31)))
+    if not (found.worth and found.order_effect):
+        return {}
+    return {
+        "worth held": np.mean(held(found.worth.values(), true_worths())),
+        "order effect held": held([found.order_effect], [1])[0],
+    }
+
+
+EXPERIMENTS = (
+    *(six_items, six_equal_items, equal_materials, two_conditions),
+    *(equal_materials_one_each, twelve_items_15_pairs_each, whole_scale),
+)
 
 
 def main(studies: int = 500, *numbers: int) -> None:
     intervals._MOST_RESAMPLES //= 10
-    worths = true_worths()
     for listeners in numbers or LISTENERS:
-        rng, outcomes = np.random.default_rng(listeners), defaultdict(list)
-        for _ in range(studies):
-            for name, value in one_study(rng, listeners, worths).items():
-                outcomes[name].append(value)
         print(f"{listeners} listeners")
-        for name, values in outcomes.items():
-            print(f"  {name:<42}{np.mean(values):6.1%} of {len(values)} studies", flush=True)
+        for experiment in EXPERIMENTS:
+            rng, outcomes = np.random.default_rng(listeners), defaultdict(list)
+            for _ in range(studies):
+                for name, value in experiment(rng, listeners).items():
+                    outcomes[name].append(value)
+            for name, values in outcomes.items():
+                label = f"{experiment.__name__.replace('_', ' ')}: {name}"
+                print(f"  {label:<52}{np.mean(values):6.1%} of {len(values)} studies", flush=True)
 
 
 if __name__ == "__main__":

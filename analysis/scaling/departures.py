@@ -64,7 +64,8 @@ def material_test(
 
     if not len(decided):
         return None
-    counts = PairCounts.of(decided, np.unique(decided.material.astype(str), return_inverse=True)[1])
+    material = np.unique(decided.material.astype(str), return_inverse=True)[1]
+    counts = PairCounts.of(decided, material)
     model = PairModel(counts, "logit")
     own_cells = [np.flatnonzero(counts.stratum == each) for each in np.unique(counts.stratum)]
     df = sum(_free_values(counts, cells) for cells in own_cells) - (model.size - 1)
@@ -74,9 +75,23 @@ def material_test(
     common = residuals.explained_by(np.arange(len(counts.left)))
     separate = [residuals.explained_by(cells) for cells in own_cells]
     statistic, p = residuals.flip_test(
-        lambda each: np.sum([own(each) for own in separate], axis=0) - common(each), rng
+        lambda each: np.sum([own(each) for own in separate], axis=0) - common(each),
+        rng,
+        _spread_kept(decided.listener, material) if by_listener else 1,
     )
     return MaterialTest(statistic, df, p if by_listener else float(chdtrc(df, statistic)))
+
+
+def _spread_kept(listener: Array, material: Array) -> float:
+    """The share of listeners' spread that is left in residuals from the pooled fit.
+
+    It is 1 if all heard the materials alike, and (m - 1) / m if each of m heard just one.
+    """
+    answers = np.zeros((listener.max() + 1, material.max() + 1))
+    np.add.at(answers, (listener, material), 1 / len(listener))
+    shares = answers.sum(axis=0)
+    uneven = answers - np.outer(answers.sum(axis=1), shares)
+    return 1 - float((uneven**2 / shares).sum()) / (len(shares) - 1)
 
 
 def _free_values(counts: PairCounts, cells: Array) -> int:
@@ -106,7 +121,9 @@ class _Residuals:
 
         return explained
 
-    def flip_test(self, statistic: _Statistic, rng: np.random.Generator) -> tuple[float, float]:
+    def flip_test(
+        self, statistic: _Statistic, rng: np.random.Generator, kept: float = 1
+    ) -> tuple[float, float]:
         counts = self._model.counts
 
         def with_signs(signs: Floats) -> Floats:
@@ -117,7 +134,8 @@ class _Residuals:
         as_large = sum(
             int(
                 (
-                    with_signs(rng.choice([-1.0, 1], (size, counts.listeners))) > observed - 1e-8
+                    with_signs(rng.choice([-1.0, 1], (size, counts.listeners)))
+                    > kept * observed - 1e-8
                 ).sum()
             )
             for size in batches(_FLIPS, max(counts.listeners, len(counts.left)))

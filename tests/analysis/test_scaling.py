@@ -208,6 +208,13 @@ def test_materials_differ_at_the_stated_rate_unless_they_do():
     assert declared(TRUTH[[0, 3, 2, 1]], 20) > 0.8
 
 
+@pytest.mark.slow
+def test_materials_differ_at_the_stated_rate_when_each_listener_hears_one():
+    rng, same = np.random.default_rng(7), [np.linspace(-1, 1, 6)] * 3
+    studies = (differing_listeners(rng, same, 8, between=True) for _ in range(400))
+    assert 0.02 <= np.mean([material_test(data, True, rng).p <= 0.05 for data in studies]) <= 0.08
+
+
 def test_a_clear_difference_has_a_small_p():
     found = scale(differing_listeners(np.random.default_rng(6), np.linspace(-1, 1, 8), 20))
     assert {each.clear for each in found.differences} == {True, False}

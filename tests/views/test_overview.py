@@ -75,3 +75,16 @@ def test_the_procedure_is_what_the_listeners_met(tmp_path):
     assert "up to 2 times (2 listeners)" in said and "never asked" not in said
     rest = " ".join(procedure(dataset.without({late: "late"})))
     assert "up to 2 times." in rest and "could not be replayed" not in rest
+
+
+def test_a_studys_catch_trials_and_repeats_reach_the_table(tmp_path):
+    known = [{"winner": "S1", "loser": "S4"}, {"winner": "S2", "loser": "S4"}]
+    study = make_study(tmp_path / "study", known_pairs=known, repeats=2, questionnaires=())
+    good, wrong = run_listener(study), run_listener(study, ["S4", "S3", "S2", "S1"], seed=1)
+    dataset = study_dataset(study)
+    rows = {r["Listener"]: r for r in part(Results(dataset), "Reliability", "Listeners").records()}
+    assert [rows[code]["Catch trials right"] for code in (good, wrong)] == [1, 0]
+    assert [rows[code]["Flags"] for code in (good, wrong)] == [None, "catch trials"]
+    assert (rows[good]["Repeats alike"], rows[good]["Answers"]) == (1, 8)
+    assert dataset.comparisons.listeners == (good, wrong)
+    assert "leaves out 2 catch trials" in " ".join(procedure(dataset))
