@@ -20,10 +20,15 @@ CLEAR_MARGIN = 2.0  # standard errors
 SMALLEST_CLEAR_LEAD = 4.0
 FEWEST_LISTENERS = 3  # for a standard error
 CALIBRATION_EDGES = (0.6, 0.7, 0.8, 0.9, 0.95)
+# A score sums over many answers, so it steadies long before every parameter does. A short run
+# serves, unless the chains disagree.
+EFFORTS = (1, 5)
 _ANSWERS_AT_ONCE = 512
 
-Predictor: TypeAlias = Callable[[Comparisons, Comparisons, CancelToken], tuple[Floats, Convergence]]
-"""Fits the first answers, and gives the chance of each of the second."""
+Predictor: TypeAlias = Callable[
+    [Comparisons, Comparisons, int, CancelToken], tuple[Floats, Convergence]
+]
+"""Fits the first answers, for so many times its shortest run. Gives the chances of the second."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +89,13 @@ class Folds:
         for fold in range(self._count):
             part = token.part(fold / self._count, (fold + 1) / self._count, f"Fold {fold + 1}. ")
             held = self._fold == fold
-            chances[held], found = predict(_answers(data, ~held), _answers(data, held), part)
-            settled &= found.max_rhat < SEPARATE_MODES_RHAT
+            shown, asked = _answers(data, ~held), _answers(data, held)
+            for effort in EFFORTS:
+                chances[held], found = predict(shown, asked, effort, part)
+                if found.max_rhat < SEPARATE_MODES_RHAT:
+                    break
+            else:
+                settled = False
         by_listener = np.bincount(data.listener, np.log(chances), len(data.listeners))
         return HeldOut(by_listener.astype(float), calibration(chances, data.listener), settled)
 

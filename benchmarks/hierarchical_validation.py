@@ -16,7 +16,7 @@ import numpy as np
 
 import analysis
 from tests.support import hierarchical
-from tests.support.hierarchical import Design, centred
+from tests.support.hierarchical import Design
 
 LEVEL = 0.002  # for each of 15 tests of uniformity
 MOST_ERRORS = 4.5  # standard errors, for the worst of some 400 moments
@@ -48,56 +48,12 @@ def calibration(replicates=200):
 
 
 def coverage(replicates=100):
-    """8 sounds, and 30 listeners who differ in taste and consistency and hear each pair twice."""
-    counts, n, m = defaultdict(list), 8, 30
+    counts = defaultdict(list)
     for seed in range(replicates):
-        rng = np.random.default_rng(seed)
-        features, (real, null) = rng.normal(size=(2, n)), centred(rng.normal(size=(2, m)))
-        mean, effect = (
-            centred(0.5 * features[0] + rng.normal(0, 0.4, n)),
-            centred(rng.normal(0, 0.2, n)),
-        )
-        own = rng.normal(size=(m, 2)) @ rng.normal(0, 0.3, (2, n)) + rng.normal(0, 0.3, (m, n))
-        own += np.outer(real, effect) + np.outer(rng.normal(0, 0.2, m), features[0])
-        consistency = np.exp(0.2 * real + rng.normal(0, 0.3, m))
-        data = hierarchical.all_pairs((mean + own) * consistency[:, None], rng, repeats=2)
-        items, who, brief = data.items, data.listeners, {"seed": seed, "max_iterations": 250}
-        columns = {"real": real, "null": np.where(null > 0, "b", "a").tolist()}
-        fit = analysis.fit_thurstone(
-            data,
-            features={
-                k: dict(zip(items, f, strict=True)) for k, f in zip(columns, features, strict=True)
-            },
-            covariates={k: dict(zip(who, c, strict=True)) for k, c in columns.items()},
-            **brief,
-        )
-        plain = analysis.fit_thurstone(hierarchical.all_pairs(mean + own, rng, repeats=2), **brief)
-        category = fit.labels["covariate"][1]
-
-        def holds(of, truth, *which):
-            low, high = of.estimate(*which).hpd
-            return low <= truth <= high
-
-        for item, value, moved in zip(items, mean, effect, strict=True):
-            counts["values, with no predictors"].append(holds(plain, value, "mean", item))
-            counts["values"].append(holds(fit, value, "mean", item))
-            counts["covariate on a value"].append(
-                holds(fit, moved, "covariate_effects", "real", item)
-            )
-            counts["null covariate on a value"].append(
-                holds(fit, 0, "covariate_effects", category, item)
-            )
-        counts["feature"].append(holds(fit, 0.5, "feature_effects", "real"))
-        counts["null feature"].append(holds(fit, 0, "feature_effects", "null"))
-        counts["covariate on consistency"].append(holds(fit, 0.2, "consistency_effects", "real"))
-        counts["null covariate on consistency"].append(
-            holds(fit, 0, "consistency_effects", category)
-        )
-        counts["null covariate, p of 0.05 or more"].append(fit.covariate_p("null") >= 0.05)
-        if (seed + 1) % 25 == 0 or seed + 1 == replicates:
-            print(f"After {seed + 1} studies:")
-            for name, held in counts.items():
-                print(f"  {name}: {np.mean(held):.1%} of {len(held)}", flush=True)
+        for name, held in hierarchical.intervals_hold(seed, max_iterations=250).items():
+            counts[name] += held
+    for name, held in counts.items():
+        print(f"{name}: {np.mean(held):.1%} of {len(held)}")
     return 0.92 <= np.mean(np.concatenate(list(counts.values()))) <= 0.97
 
 

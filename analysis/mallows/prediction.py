@@ -11,18 +11,19 @@ from analysis.mallows.posterior import Fit
 from analysis.mallows.settings import Settings
 from analysis.progress import CancelToken
 
-# A score sums over many answers, so it steadies long before every parameter does.
-ITERATIONS = 600
+SHORTEST_RUN = 600  # iterations
 
 
 def mallows_predictor(settings: Settings) -> Predictor:
     """The model of those settings, with a short run of our sampler."""
     model = ("groups", "distance", "mistakes", "priors", "seed")
-    brief = Settings(**{name: getattr(settings, name) for name in model}, max_iterations=ITERATIONS)
+    chosen = {name: getattr(settings, name) for name in model}
 
     def predict(
-        shown: Comparisons, asked: Comparisons, token: CancelToken
+        shown: Comparisons, asked: Comparisons, effort: int, token: CancelToken
     ) -> tuple[Floats, Convergence]:
+        cap = min(effort * SHORTEST_RUN, settings.max_iterations or effort * SHORTEST_RUN)
+        brief = Settings(**chosen, min_ess=100, max_iterations=cap)
         fit = sample(shown, brief, token, label_free=True)
         return answer_chances(fit, asked), fit.convergence
 

@@ -12,18 +12,17 @@ from analysis.progress import CancelToken
 from analysis.thurstone.fitting import model_of, sample
 from analysis.thurstone.settings import ThurstoneSettings
 
-# A score sums over many answers, so it steadies long before every parameter does.
-ITERATIONS = 200
+SHORTEST_RUN = 200  # iterations
 
 
 def thurstone_predictor(dimensions: int, seed: int | None) -> Predictor:
-    brief = ThurstoneSettings(dimensions=dimensions, seed=seed, max_iterations=ITERATIONS)
-
     def predict(
-        shown: Comparisons, asked: Comparisons, token: CancelToken
+        shown: Comparisons, asked: Comparisons, effort: int, token: CancelToken
     ) -> tuple[Floats, Convergence]:
         from scipy.special import ndtr  # slow to import
 
+        cap = effort * SHORTEST_RUN
+        brief = ThurstoneSettings(dimensions=dimensions, seed=seed, min_ess=100, max_iterations=cap)
         fit = sample(model_of(shown, brief), token)
         return mean_chances(asked, fit.draws["scales"], ndtr), fit.convergence
 
@@ -37,4 +36,4 @@ def one_scale_predictor(seed: int | None) -> Predictor:
     def as_one(data: Comparisons) -> Comparisons:
         return replace(data, listeners=("everybody",), listener=np.zeros_like(data.listener))
 
-    return lambda shown, asked, token: predict(as_one(shown), as_one(asked), token)
+    return lambda shown, asked, *rest: predict(as_one(shown), as_one(asked), *rest)

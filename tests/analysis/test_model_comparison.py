@@ -20,7 +20,7 @@ def test_each_answer_is_held_out_once_and_never_shown_with_itself():
     data = analysis.Comparisons.from_rows(rows, ties=[(0, 3, 9)])
     held = []
 
-    def predict(shown, asked, token):
+    def predict(shown, asked, effort, token):
         given, wanted = (set(zip(d.listener, d.winner, strict=True)) for d in (shown, asked))
         assert not given & wanted and len(given | wanted) == 40
         assert np.bincount(asked.listener).tolist() == [2] * 4
@@ -30,6 +30,18 @@ def test_each_answer_is_held_out_once_and_never_shown_with_itself():
     score = Folds(data, 5, 1).score(predict, CancelToken())
     assert len(set(held)) == len(held) == 40
     assert score.by_listener == pytest.approx(-10 * np.log([2, 3, 4, 5]))
+
+
+@pytest.mark.parametrize(("needed", "settled"), [(5, True), (6, False)])
+def test_a_fold_whose_chains_disagree_is_run_for_longer(two_camps, needed, settled):
+    apart = Convergence((Diagnostic(Quantity("x"), 1.3, 9),), 400)
+
+    def predict(shown, asked, effort, token):
+        return np.full(len(asked), effort / 10), AGREED if effort >= needed else apart
+
+    score = Folds(two_camps.data, 2, 1).score(predict, CancelToken())
+    assert score.settled == settled
+    assert score.total == pytest.approx(len(two_camps.data) * math.log(0.5))
 
 
 def test_calibration_counts_the_favourite_and_widens_for_listeners_who_differ():

@@ -93,6 +93,13 @@ def test_calibration_passes_and_a_planted_error_fails_it(monkeypatch):
 
 
 @pytest.mark.slow
+def test_intervals_hold_the_truth_with_listeners_who_differ_and_repeat():
+    studies = (hierarchical.intervals_hold(seed, chains=2, max_iterations=120) for seed in range(5))
+    held = np.concatenate([each for study in studies for each in study.values()])
+    assert 0.87 < held.mean() < 1  # of 185 intervals, which are far from independent
+
+
+@pytest.mark.slow
 def test_the_published_sounds_give_the_reference_feature_weights(sounds, real_data):
     """The reference is a rough run of each listener's weights on the features and nothing else."""
     table = np.genfromtxt(real_data / "sounds_items.csv", delimiter=",", names=True)

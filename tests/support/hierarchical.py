@@ -8,6 +8,7 @@ from scipy import stats
 from scipy.special import expit, ndtr
 
 import analysis
+from analysis.diagnostics import rhat_and_ess, shortest_interval
 
 CDFS, UNITS = {"probit": ndtr, "logit": expit}, {"probit": 1.0, "logit": 1.702}
 RANKED_AMONG = 39  # draws
@@ -139,8 +140,6 @@ def log_likelihoods(drawn, data, link):
 
 def errors_against_integration(design, seed, prior_draws, iterations):
     """Posterior means and mean squares, less those of integrating over the prior, in errors."""
-    from analysis.diagnostics import rhat_and_ess
-
     rng = np.random.default_rng(seed)
     _, data = design.study(rng)
     fit = design.fit(data, seed=seed, min_ess=100_000, max_iterations=iterations)
@@ -203,3 +202,45 @@ def study_of_kind(kind, seed, items, listeners):
         scales += rng.normal(size=(listeners, 2)) @ rng.normal(0, 0.5, (2, items))
         scales += rng.normal(0, 0.3, scales.shape)
     return all_pairs(scales, rng)
+
+
+def intervals_hold(seed, **options):
+    """Whether each 95% interval holds the truth, by kind of quantity, in one simulated study.
+
+    It has 8 sounds, and 30 listeners who differ in taste and consistency and hear each pair twice.
+    One feature and one covariate are real, and one of each is null.
+    """
+    rng, n, m = np.random.default_rng(seed), 8, 30
+    (feature, idle), (real, null) = rng.normal(size=(2, n)), centred(rng.normal(size=(2, m)))
+    mean = centred(0.5 * feature + rng.normal(0, 0.4, n))
+    effect = centred(rng.normal(0, 0.2, n))
+    own = rng.normal(size=(m, 2)) @ rng.normal(0, 0.3, (2, n)) + rng.normal(0, 0.3, (m, n))
+    own += np.outer(real, effect) + np.outer(rng.normal(0, 0.2, m), feature)
+    consistency = np.exp(0.2 * real + rng.normal(0, 0.3, m))
+    data = all_pairs((mean + own) * consistency[:, None], rng, repeats=2)
+
+    def table(rows, **columns):
+        return {name: dict(zip(rows, each, strict=True)) for name, each in columns.items()}
+
+    features = table(data.items, real=feature, null=idle)
+    covariates = table(data.listeners, real=real, null=np.where(null > 0, "b", "a").tolist())
+    options["seed"] = seed
+    fit = analysis.fit_thurstone(data, features=features, covariates=covariates, **options)
+    plain = analysis.fit_thurstone(all_pairs(mean + own, rng, repeats=2), **options)
+
+    def holds(truth, name, *place, of=fit):
+        draws = of.draws[name][:, :, *place].reshape(of.draws["residual_sd"].size, -1)
+        low, high = np.transpose([shortest_interval(each) for each in draws.T])
+        return ((low <= truth) & (truth <= high)).tolist()
+
+    return {
+        "values, with no predictors": holds(mean, "mean", of=plain),
+        "values": holds(mean, "mean"),
+        "covariate on a value": holds(effect, "covariate_effects", 0),
+        "null covariate on a value": holds(0, "covariate_effects", 1),
+        "feature": holds(0.5, "feature_effects", 0),
+        "null feature": holds(0, "feature_effects", 1),
+        "covariate on consistency": holds(0.2, "consistency_effects", 0),
+        "null covariate on consistency": holds(0, "consistency_effects", 1),
+        "null covariate, p of 0.05 or more": [fit.covariate_p("null") >= 0.05],
+    }
