@@ -19,6 +19,11 @@ def listed(texts: Sequence[str], limit: int = 12) -> str:
     return ", ".join(map(quoted, texts[:limit])) + _and_more(len(texts) - limit)
 
 
+def some_lines(sentences: Sequence[str], limit: int = 12) -> str:
+    more = [f"And {len(sentences) - limit:,} more."] if len(sentences) > limit else []
+    return "\n".join([*sentences[:limit], *more])
+
+
 def counted(number: int, noun: str) -> str:
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 

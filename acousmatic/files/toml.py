@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import tomlkit
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -37,6 +37,7 @@ class TomlModel(BaseModel):
     """A base for the tables of a file, in which a misspelt key is a mistake and not ignored."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    max_bytes: ClassVar[int] = MAX_TOML_BYTES
 
     @classmethod
     def upgrade(cls, document: tomlkit.TOMLDocument) -> None:
@@ -77,7 +78,8 @@ def save_toml(path: Path, model: Parsed, *, since: Parsed | None = None) -> None
     written, so that hand edits made meanwhile survive too. A file with a mistake in it, or from
     a newer version, is refused untouched.
     """
-    text = read_text(path, max_bytes=MAX_TOML_BYTES) if path.exists() else ""
+    limit = model.max_bytes if isinstance(model, TomlModel) else MAX_TOML_BYTES
+    text = read_text(path, max_bytes=limit) if path.exists() else ""
     stored = _as_data(parse_toml(text, type(model), path.name)) if text.strip() else {}
     document = tomlkit.parse(text)
     if isinstance(model, TomlModel) and stored and stored != _as_data(model):

@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-import tomlkit
-
 from acousmatic.audio.clip import Format
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.hashes import file_sha256 as file_sha256
-from acousmatic.files.toml import TomlModel, load_toml
-from acousmatic.stimuli.recipe import Recipe, StudyFile, stimuli_folder
+from acousmatic.files.toml import TomlModel
+from acousmatic.stimuli.listing import Listing, listing_text, load_listing
+from acousmatic.stimuli.recipe import Material, Recipe, StudyFile, stimuli_folder
 
 _HEADING = "# Written by Acousmatic. To change the sounds, edit recipe.toml and not this file.\n"
 
@@ -18,11 +17,12 @@ class ManifestEntry(TomlModel):
     name: str
     file: StudyFile
     format: Format
+    material: Material = ""
     gain_db: float = 0.0
     synthesised_sha256: str | None = None
 
 
-class Manifest(TomlModel):
+class Manifest(Listing):
     # In format 1, the gains of own files were measured as `audio.misreadings` describes.
     format: int = 2
     test: tuple[ManifestEntry, ...]
@@ -42,7 +42,7 @@ def manifest_path(study: Path) -> Path:
 def load_manifest(study: Path) -> Manifest | None:
     path = manifest_path(study)
     try:
-        return load_toml(path, Manifest) if path.exists() else None
+        return load_listing(path, Manifest) if path.exists() else None
     except UserError as error:
         raise UserError(
             f"{error}\nIf the file is damaged, delete it: it is made again from recipe.toml."
@@ -51,7 +51,7 @@ def load_manifest(study: Path) -> Manifest | None:
 
 def save_manifest(study: Path, manifest: Manifest) -> None:
     data = manifest.model_dump(mode="json", exclude_none=True)
-    write_atomically(manifest_path(study), _HEADING + tomlkit.dumps(data))
+    write_atomically(manifest_path(study), _HEADING + listing_text(data))
 
 
 def input_stamps(study: Path, recipe: Recipe) -> dict[str, str]:

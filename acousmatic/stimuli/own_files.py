@@ -3,9 +3,10 @@
 import filecmp
 import math
 import shutil
+from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -29,12 +30,12 @@ from acousmatic.errors import UserError
 from acousmatic.files.names import portable_name
 from acousmatic.progress import Progress
 from acousmatic.stimuli.manifest import ManifestEntry
-from acousmatic.stimuli.recipe import OwnFiles, check_names, stimuli_folder
+from acousmatic.stimuli.recipe import OwnFiles, check_grid, stimuli_folder
 from acousmatic.stimuli.synthesis import PEAK_CEILING_DB
-from acousmatic.wording import capitalised, counted
+from acousmatic.wording import capitalised, counted, some_lines
 
 OWN_FOLDER = "own"
-_PROBLEMS_SHOWN = 12
+_LONGEST_PREFIX = 40
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class ChosenFile:
     path: Path
     format: Format
     material: str = ""
+
+    @property
+    def prefix(self) -> str:
+        """For the name of its copy, since a material's files are all called alike."""
+        return f"{self.name[:_LONGEST_PREFIX]} - " if self.material else ""
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,36 @@ class PendingFile:
     training: bool = False
     format: Format | None = None
     report: FileReport | None = None
+    material: str = ""
+
+    @property
+    def info(self) -> ClipInfo | None:
+        return self.report.info if self.report else None
+
+    @property
+    def states_format(self) -> bool:
+        return bool(self.report and self.report.stated_format)
+
+    def fits(self, format: Format) -> bool:
+        return bool(self.report and self.info and format not in self.report.contradictions)
+
+    def take(self, report: FileReport) -> bool:
+        """Returns whether the format that the file states has replaced its own."""
+        self.report = report
+        stated = bool(report.stated_format) and self.format in (None, *report.contradictions)
+        if stated:
+            self.format = report.stated_format
+        return stated
+
+    def chosen(self) -> ChosenFile:
+        if self.format is None:
+            raise UserError(
+                f"Select {self.path.name} and say what its format is. The number of channels "
+                "alone does not tell."
+            )
+        if not self.name:
+            raise UserError(f"Give {self.path.name} a name.")
+        return ChosenFile(self.name, self.path, self.format, self.material)
 
     def problem(self, match_loudness: bool) -> str | None:
         if self.report is None:
@@ -102,21 +138,29 @@ def check_files(paths: list[Path], progress: Progress) -> dict[Path, FileReport]
     return found
 
 
+def glance_at(path: Path) -> FileReport:
+    """What the header tells, which is quick however long the sound."""
+    try:
+        file, info = open_sound_file(path), clip_info(Clip(path, "speakers"))
+    except UserError as error:
+        return FileReport(ClipCheck(problems=(str(error),)))
+    contradictions = {each: why for each in FORMAT_NAMES if (why := contradiction(file, each))}
+    return FileReport(ClipCheck(), info, stated_format(file), contradictions)
+
+
 def report_on(path: Path) -> FileReport:
-    clip = Clip(path, "speakers")  # which takes any number of channels
-    check = check_clip(clip)
+    check = check_clip(Clip(path, "speakers"))  # which takes any number of channels
     if check.problems:
         return FileReport(check)
-    file = open_sound_file(path)
-    contradictions = {each: why for each in FORMAT_NAMES if (why := contradiction(file, each))}
-    fitting = FORMAT_NAMES.keys() - contradictions.keys()
+    report, channels = glance_at(path), open_sound_file(path).channels
+    fitting = FORMAT_NAMES.keys() - report.contradictions.keys()
     # Up to two channels are equally loud whatever they are declared as.
     measured_as: dict[Format, Format] = {
-        each: each if file.channels > 2 else "speakers" for each in fitting
+        each: each if channels > 2 else "speakers" for each in fitting
     }
     levels = {each: clip_loudness(Clip(path, each)) for each in set(measured_as.values())}
     quiet = frozenset(each for each in fitting if not math.isfinite(levels[measured_as[each]]))
-    return FileReport(check, clip_info(clip), stated_format(file), contradictions, quiet)
+    return replace(report, check=check, too_quiet_as=quiet)
 
 
 def as_chosen_files(
@@ -129,16 +173,9 @@ def as_chosen_files(
         if problem := each.problem(match_loudness):
             raise UserError(f"{problem} Mend or remove it.")
     for each in pending_files:
-        if each.format is None:
-            raise UserError(
-                f"Select {each.path.name} and say what its format is. The number of channels "
-                "alone does not tell."
-            )
-        if not each.name:
-            raise UserError(f"Give {each.path.name} a name.")
-        (training if each.training else test).append(ChosenFile(each.name, each.path, each.format))
+        (training if each.training else test).append(each.chosen())
     try:
-        check_names([each.name for each in pending_files], len(test))
+        check_grid([(each.name, each.material) for each in test], [each.name for each in training])
     except ValueError as error:
         raise UserError(f"{capitalised(str(error))}.") from None
     return test, training
@@ -146,7 +183,11 @@ def as_chosen_files(
 
 @contextmanager
 def copied_in(
-    study: Path, originals: Sequence[Path], progress: Progress, decode: bool = False
+    study: Path,
+    originals: Sequence[Path],
+    progress: Progress,
+    decode: bool = False,
+    prefixes: Sequence[str] = (),
 ) -> Iterator[list[str]]:
     """Copy files into stimuli/own and give their names for the recipe; undo it on any failure.
 
@@ -154,21 +195,25 @@ def copied_in(
     a compressed sound is copied as WAV, unless the study already holds it as it is.
     """
     folder = stimuli_folder(study) / OWN_FOLDER
+    # Windows and macOS take a.wav and A.wav for one file.
+    taken = {path.name.casefold(): path for path in folder.glob("*")}
     files: list[str] = []
     made: list[Path] = []
     try:
         for done, original in enumerate(originals):
             progress(done / len(originals), f"Copying {original.name}")
+            prefix = prefixes[done] if prefixes and original.parent != folder else ""
             try:
                 with TemporaryDirectory() as scratch:
-                    source, copy = original, _place_for(original, folder)
+                    source, copy = original, _place_for(original, prefix, folder, taken)
                     if decode and not copy.exists():
                         source = _decoded(original, Path(scratch))
-                        copy = _place_for(source, folder)
+                        copy = _place_for(source, prefix, folder, taken)
                     if not copy.exists():
                         folder.mkdir(parents=True, exist_ok=True)
                         made.append(copy)
                         shutil.copyfile(source, copy)
+                        taken[copy.name.casefold()] = copy
             except OSError as error:
                 raise UserError(
                     f"{original} cannot be copied into the study: {error.strerror or error}."
@@ -192,16 +237,14 @@ def _decoded(original: Path, scratch: Path) -> Path:
     return original
 
 
-def _place_for(original: Path, folder: Path) -> Path:
+def _place_for(original: Path, prefix: str, folder: Path, taken: Mapping[str, Path]) -> Path:
     """A free name, or the name under which this very content is already there."""
-    name = Path(portable_name(original.name))
-    # Windows and macOS take a.wav and A.wav for one file.
-    taken = {path.name.casefold(): path for path in folder.glob("*")}
+    name = Path(portable_name(prefix + original.name))
     numbered = (name.with_stem(f"{name.stem} ({n})") if n > 1 else name for n in count(1))
     return next(
         place
         for place in (taken.get(each.name.casefold(), folder / each) for each in numbered)
-        if not place.exists() or filecmp.cmp(original, place, shallow=False)
+        if not place.exists() or place == original or filecmp.cmp(original, place, shallow=False)
     )
 
 
@@ -218,12 +261,14 @@ def check_and_set_gains(
 ) -> list[ManifestEntry]:
     """Check every file, naming all that cannot be used, and find each one's gain.
 
+    Each material is brought to the reference loudness, or as near as its own peaks allow.
     The declarations of the clips `in_use` stand, so that a study under way can go on.
     """
     clips = [Clip(folder / sound.file, sound.format) for sound in files.sounds]
     problems: list[str] = []
-    levels, loudest_allowed = [], REFERENCE_LUFS
-    for done, clip in enumerate(clips):
+    levels: dict[Clip, float] = {}
+    targets: dict[str, float] = defaultdict(lambda: REFERENCE_LUFS)
+    for done, (sound, clip) in enumerate(zip(files.sounds, clips, strict=True)):
         progress(done / len(clips), f"Checking {clip.path.name} ({done + 1} of {len(clips)})")
         if clip not in in_use and (problem := declaration_problem(clip)):
             problems.append(problem)
@@ -234,14 +279,17 @@ def check_and_set_gains(
             if not math.isfinite(level):
                 problems.append(too_quiet(clip.path))
             peak = max(abs(block).max() for block in read_blocks(clip))
-            levels.append(level)
-            loudest_allowed = min(loudest_allowed, level + PEAK_CEILING_DB - decibels(peak))
-    if len(problems) > _PROBLEMS_SHOWN:
-        problems[_PROBLEMS_SHOWN:] = [f"And {len(problems) - _PROBLEMS_SHOWN} more."]
+            levels[clip], loudest = level, level + PEAK_CEILING_DB - decibels(peak)
+            targets[sound.material] = min(targets[sound.material], loudest)
     if problems:
-        raise UserError("\n".join(problems))
-    gains = [round(loudest_allowed - level, 2) for level in levels] or [0.0] * len(clips)
+        raise UserError(some_lines(problems))
     return [
-        ManifestEntry(name=sound.name, file=sound.file, format=sound.format, gain_db=gain)
-        for sound, gain in zip(files.sounds, gains, strict=True)
+        ManifestEntry(
+            name=sound.name,
+            file=sound.file,
+            format=sound.format,
+            material=sound.material,
+            gain_db=round(targets[sound.material] - levels[clip], 2) if levels else 0.0,
+        )
+        for sound, clip in zip(files.sounds, clips, strict=True)
     ]

@@ -46,7 +46,7 @@ def preview_stimulus(study: Path, name: str, clip: Clip, progress: Progress) -> 
     manifest = load_manifest(study)
     if manifest is None or manifest.recipe.own_files:
         return preview
-    synthesis = manifest.recipe.synthesis
+    synthesis = manifest.recipe.synthesis_table
     [sound] = [each for each in synthesis.sounds if each.name == name]
     try:
         curves, untreated = _curves(sound, synthesis, Inputs.of(synthesis, stimuli_folder(study)))

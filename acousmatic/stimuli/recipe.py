@@ -7,19 +7,29 @@ from importlib.resources import files
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Literal, Self
 
+import tomlkit
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from acousmatic.audio.clip import Format
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.names import portable_name
-from acousmatic.files.toml import TomlModel, first_mistake, load_toml, parse_toml
+from acousmatic.files.text import read_text
+from acousmatic.files.toml import TomlModel, first_mistake, parse_toml, save_toml
 from acousmatic.sonify.gestures import Gesture
 from acousmatic.sonify.mapping import Mapping, Treatment
-from acousmatic.wording import capitalised
+from acousmatic.stimuli.listing import Listing, listing_text, load_listing
+from acousmatic.wording import capitalised, quoted
 
 FEWEST_SOUNDS = 2
 MOST_SOUNDS = 100
+MOST_MATERIALS = 1000
+
+_EMPTY_RECIPE = """\
+# This study's sounds, which are copies in own/. Change them here or in the Stimuli tab.
+format = 2
+use = "files"
+"""
 
 
 def _inside_folder(file: str) -> str:
@@ -46,7 +56,35 @@ def check_names(names: Sequence[str], test_count: int) -> None:
             raise ValueError(f"two sounds are called “{name}”; give each its own name")
 
 
+def check_grid(test: Sequence[tuple[str, str]], training: Sequence[str]) -> None:
+    """`test` holds each sound's condition and material."""
+    by_material = defaultdict(list)
+    for name, material in test:
+        by_material[material].append(name)
+    conditions = list(dict.fromkeys(name for name, _ in test))
+    if not any(by_material):
+        check_names([*by_material[""], *training], len(test))
+        return
+    if "" in by_material:
+        raise ValueError(f"{quoted(by_material[''][0])} needs a material, as the others have one")
+    if not FEWEST_SOUNDS <= len(conditions) <= MOST_SOUNDS:
+        raise ValueError(
+            f"a study needs {FEWEST_SOUNDS} to {MOST_SOUNDS} conditions, not {len(conditions)}"
+        )
+    if len(by_material) > MOST_MATERIALS:
+        raise ValueError(f"a study can have {MOST_MATERIALS:,} materials, not {len(by_material):,}")
+    check_names([*conditions, *training], len(conditions))
+    for material, names in by_material.items():
+        _printable(material)
+        if len(names) < FEWEST_SOUNDS or len(set(names)) < len(names):
+            raise ValueError(
+                f"the material {quoted(material)} needs two or more conditions, with one file each"
+            )
+
+
 StudyFile = Annotated[str, AfterValidator(_inside_folder)]
+# The excerpt, where each condition has several. Unwritten if empty, as format 1 does not know it.
+Material = Annotated[str, Field(exclude_if=lambda material: not material)]
 
 
 class SynthesisedSound(Treatment):
@@ -88,7 +126,7 @@ class OwnFile(TomlModel):
     name: Annotated[str, AfterValidator(_printable)]
     file: StudyFile
     format: Format
-    material: str = ""  # the excerpt, where each condition has several
+    material: Material = ""
 
 
 class OwnFiles(TomlModel):
@@ -102,18 +140,22 @@ class OwnFiles(TomlModel):
 
     @model_validator(mode="after")
     def _names_are_usable(self) -> Self:
-        by_material = defaultdict(list)
-        for sound in self.test:
-            by_material[sound.material].append(sound.name)
-        for names in by_material.values() or [[]]:
-            check_names([*names, *(sound.name for sound in self.training)], len(names))
+        if any(sound.material for sound in self.training):
+            raise ValueError("a training sound has no material")
+        test = [(sound.name, sound.material) for sound in self.test]
+        check_grid(test, [sound.name for sound in self.training])
         return self
 
+    @property
+    def has_materials(self) -> bool:
+        return bool(self.test[0].material)
 
-class Recipe(TomlModel):
-    format: int = 1
+
+class Recipe(Listing):
+    # Format 1 has no materials, and always has a [synthesis] table.
+    format: int = 2
     use: Literal["synthesis", "files"]
-    synthesis: Synthesis
+    synthesis: Synthesis | None = None
     files: OwnFiles | None = None
 
     @property
@@ -122,15 +164,33 @@ class Recipe(TomlModel):
         return self.files if self.use == "files" else None
 
     @property
+    def synthesis_table(self) -> Synthesis:
+        """The study's own, or else the default."""
+        return self.synthesis or default_synthesis()
+
+    @property
+    def awaits_files(self) -> bool:
+        return self.synthesis is None and self.files is None
+
+    @property
     def inputs(self) -> list[str]:
         """The files that the sounds in use are made from."""
         if self.own_files:
             return [sound.file for sound in self.own_files.sounds]
-        return [file for file in (self.synthesis.motion, self.synthesis.grain_source) if file]
+        synthesis = self.synthesis_table
+        return [file for file in (synthesis.motion, synthesis.grain_source) if file]
+
+    def changed(self, **changes: object) -> "Recipe":
+        """In the oldest format that can hold it."""
+        recipe = self.model_copy(update=changes)
+        new = recipe.synthesis is None or (recipe.files and recipe.files.has_materials)
+        return recipe.model_copy(update={"format": 2 if new else 1})
 
     @model_validator(mode="after")
-    def _files_are_listed(self) -> Self:
-        if self.use == "files" and self.files is None:
+    def _has_what_it_uses(self) -> Self:
+        if self.use == "synthesis" and self.synthesis is None:
+            raise ValueError('use = "synthesis" needs a [synthesis] table')
+        if self.use == "files" and self.files is None and not self.awaits_files:
             raise ValueError('use = "files" needs a [files] table that lists them')
         return self
 
@@ -153,7 +213,28 @@ def recipe_path(study: Path) -> Path:
 
 
 def load_recipe(study: Path) -> Recipe:
-    return load_toml(recipe_path(study), Recipe)
+    return load_listing(recipe_path(study), Recipe)
+
+
+def save_recipe(study: Path, recipe: Recipe, before: Recipe) -> None:
+    """Write what has changed. Comments stay, but for those on a table that is replaced."""
+    path, dropped = recipe_path(study), before.synthesis and not recipe.synthesis
+    if recipe.files is None or (recipe.files == before.files and not dropped):
+        save_toml(path, recipe, since=before)
+        return
+    old = _EMPTY_RECIPE if dropped else read_text(path, max_bytes=Recipe.max_bytes)
+    document = tomlkit.parse(old)
+    document.pop("files", None)
+    document.update(format=recipe.format, use=recipe.use)
+    listing = listing_text(recipe.files.model_dump(mode="json"), "files")
+    text = f"{document.as_string().rstrip()}\n{listing}"
+    parse_toml(text, Recipe, path.name)
+    write_atomically(path, text)
+
+
+def write_empty_recipe(study: Path) -> None:
+    """For a study that will play the lab's own files, and has nothing to do with synthesis."""
+    write_atomically(recipe_path(study), _EMPTY_RECIPE)
 
 
 def write_default_recipe(study: Path) -> None:
@@ -164,6 +245,10 @@ def write_default_recipe(study: Path) -> None:
 
 def default_recipe() -> Recipe:
     return parse_toml(_default_text(), Recipe, "recipe.toml")
+
+
+def default_synthesis() -> Synthesis:
+    return default_recipe().synthesis_table
 
 
 def _default_text() -> str:

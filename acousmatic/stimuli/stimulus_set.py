@@ -5,9 +5,9 @@ Every function takes the study's folder.
 
 import re
 import shutil
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -16,7 +16,6 @@ from acousmatic.audio.clip import Clip
 from acousmatic.audio.misreadings import gain_is_in_doubt
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import when_free
-from acousmatic.files.toml import save_toml
 from acousmatic.progress import Progress
 from acousmatic.stimuli.manifest import (
     Manifest,
@@ -34,9 +33,11 @@ from acousmatic.stimuli.recipe import (
     OwnFiles,
     Recipe,
     Synthesis,
+    default_synthesis,
     invalid_as_user_error,
     load_recipe,
     recipe_path,
+    save_recipe,
     stimuli_folder,
     write_default_recipe,
 )
@@ -47,6 +48,7 @@ __all__ = [
     "Stimulus",
     "StimulusSet",
     "find_by_hash",
+    "find_by_hashes",
     "load_stimuli",
     "needs_rendering",
     "render_stimuli",
@@ -56,6 +58,7 @@ __all__ = [
 ]
 
 PREVIOUS_FOLDER = "previous"
+NO_SOUNDS_YET = "This study has no sounds yet. Press Your own sounds, in the Stimuli tab."
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,10 @@ class Stimulus:
     name: str  # the condition
     clip: Clip
     material: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} in {self.material}" if self.material else self.name
 
     def sha256(self) -> str:
         """Of the file as it is now, so that a file changed by hand is noticed."""
@@ -82,18 +89,19 @@ def load_stimuli(study: Path) -> StimulusSet:
     """The sounds as last made. No sound file is opened."""
     manifest = load_manifest(study)
     if manifest is None:
+        if _awaits_files(study):
+            raise UserError(NO_SOUNDS_YET)
         raise UserError("This study's sounds have not been made yet. Make them in the Stimuli tab.")
     files = manifest.recipe.own_files
     matched = files is None or files.match_loudness
 
     def stimulus(entry: ManifestEntry) -> Stimulus:
         path = stimuli_folder(study) / entry.file
-        return Stimulus(entry.name, Clip(path, entry.format, entry.gain_db, matched))
+        return Stimulus(
+            entry.name, Clip(path, entry.format, entry.gain_db, matched), entry.material
+        )
 
-    test = [stimulus(entry) for entry in manifest.test]
-    if files:
-        test = [replace(s, material=f.material) for s, f in zip(test, files.test, strict=True)]
-    return StimulusSet(tuple(test), tuple(map(stimulus, manifest.training)))
+    return StimulusSet(tuple(map(stimulus, manifest.test)), tuple(map(stimulus, manifest.training)))
 
 
 def needs_rendering(study: Path) -> bool:
@@ -103,11 +111,11 @@ def needs_rendering(study: Path) -> bool:
     """
     manifest = load_manifest(study)
     if manifest is None or not recipe_path(study).exists():
-        return manifest is None
+        return manifest is None and not _awaits_files(study)
     recipe = load_recipe(study)
     synthesised = [entry.file for entry in manifest.entries if entry.synthesised_sha256]
     return (
-        recipe != manifest.recipe
+        recipe.changed() != manifest.recipe.changed()
         or inputs_have_changed(study, manifest)
         or _gains_are_in_doubt(study, manifest)
         or not all((stimuli_folder(study) / file).is_file() for file in synthesised)
@@ -119,6 +127,8 @@ def render_stimuli(
 ) -> None:
     """Bring the sounds up to date with recipe.toml. A failure or cancel changes nothing."""
     write_default_recipe(study)
+    if _awaits_files(study):
+        raise UserError(NO_SOUNDS_YET)
     _install(study, load_recipe(study), progress or _no_progress, heard)
 
 
@@ -129,11 +139,16 @@ def use_own_files(
     match_loudness: bool = True,
     progress: Progress | None = None,
     heard: Container[str] | None = None,
+    forget_synthesis: bool = False,
 ) -> None:
-    """Make copies of these files the study's sounds. The originals are only read."""
+    """Make copies of these files the study's sounds. The originals are only read.
+
+    `forget_synthesis` takes the synthesis out of the recipe, unless the lab has changed it.
+    """
     write_default_recipe(study)
     sounds, report = [*test, *training], progress or _no_progress
-    with copied_in(study, [sound.path for sound in sounds], report, decode=True) as files:
+    paths, prefixes = [sound.path for sound in sounds], [sound.prefix for sound in sounds]
+    with copied_in(study, paths, report, decode=True, prefixes=prefixes) as files:
         with invalid_as_user_error():
             listed = tuple(
                 OwnFile(name=sound.name, file=file, format=sound.format, material=sound.material)
@@ -144,7 +159,9 @@ def use_own_files(
                 test=listed[: len(test)],
                 training=listed[len(test) :],
             )
-        recipe = load_recipe(study).model_copy(update={"use": "files", "files": own})
+        recipe = load_recipe(study).changed(use="files", files=own)
+        if forget_synthesis and recipe.synthesis == default_synthesis():
+            recipe = recipe.changed(synthesis=None)
         _install(study, recipe, report, heard)
 
 
@@ -160,21 +177,38 @@ def use_synthesis(
     with copied_in(study, [path for path in inputs if path], report) as files:
         copies = iter(files)
         named = {key: next(copies) if path else "" for key, path in inputs._asdict().items()}
-        changes = {"use": "synthesis", "synthesis": synthesis.model_copy(update=named)}
-        _install(study, load_recipe(study).model_copy(update=changes), report, heard)
+        copied = synthesis.model_copy(update=named)
+        _install(
+            study, load_recipe(study).changed(use="synthesis", synthesis=copied), report, heard
+        )
 
 
 def find_by_hash(study: Path, sha256: str) -> Path | None:
     """The file with this content among the study's sounds, present or replaced."""
-    if not re.fullmatch(r"[0-9a-f]{64}", sha256):
-        return None
+    return find_by_hashes(study, [sha256]).get(sha256)
+
+
+def find_by_hashes(study: Path, hashes: Iterable[str]) -> dict[str, Path]:
+    """Those that can be found, in one pass through the study's sounds."""
+    wanted = {each for each in hashes if re.fullmatch(r"[0-9a-f]{64}", each)}
     folder, manifest = stimuli_folder(study), load_manifest(study)
-    places = [
-        folder / PREVIOUS_FOLDER / f"{sha256}.wav",
-        *(folder / entry.file for entry in (manifest.entries if manifest else ())),
-        *sorted((folder / OWN_FOLDER).glob("*")),
-    ]
-    return next((path for path in places if path.is_file() and file_sha256(path) == sha256), None)
+
+    def places() -> Iterator[Path]:
+        yield from (p for p in (folder / PREVIOUS_FOLDER).glob("*.wav") if p.stem in wanted)
+        yield from (folder / entry.file for entry in (manifest.entries if manifest else ()))
+        yield from sorted((folder / OWN_FOLDER).glob("*"))
+
+    found: dict[str, Path] = {}
+    for path in places():
+        if path.is_file() and (sha256 := file_sha256(path)) in wanted:
+            found.setdefault(sha256, path)
+        if len(found) == len(wanted):
+            break
+    return found
+
+
+def _awaits_files(study: Path) -> bool:
+    return recipe_path(study).exists() and load_recipe(study).awaits_files
 
 
 def _gains_are_in_doubt(study: Path, manifest: Manifest) -> bool:
@@ -208,8 +242,8 @@ def _install(
             in_use = {Clip(folder / entry.file, entry.format) for entry in unchanged}
             entries = check_and_set_gains(recipe.own_files, folder, progress, in_use)
         else:
-            inputs = Inputs.of(recipe.synthesis, folder)
-            entries = synthesise(recipe.synthesis, inputs, staging, progress)
+            inputs = Inputs.of(recipe.synthesis_table, folder)
+            entries = synthesise(recipe.synthesis_table, inputs, staging, progress)
         progress(1.0, "Saving the sounds")
 
         # With no manifest, a crash from here on leads to a new rendering, never to a mixed set.
@@ -220,7 +254,7 @@ def _install(
             if entry.synthesised_sha256 and entry.file not in recipe.inputs
         }
         _swap_in(staging, folder, synthesised, heard)
-        test_count = len((recipe.own_files or recipe.synthesis).test)
+        test_count = len((recipe.own_files or recipe.synthesis_table).test)
         test, training = tuple(entries[:test_count]), tuple(entries[test_count:])
         manifest = Manifest(
             format=2 if recipe.own_files else 1,
@@ -231,7 +265,7 @@ def _install(
         )
         save_manifest(study, manifest)
         if recipe != before:
-            save_toml(recipe_path(study), recipe, since=before)
+            save_recipe(study, recipe, before)
 
 
 def _swap_in(

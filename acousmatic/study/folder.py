@@ -7,6 +7,7 @@ from pathlib import Path
 from acousmatic.errors import Cause, UserError, caused_by
 from acousmatic.files.atomic import write_atomically
 from acousmatic.files.toml import load_toml
+from acousmatic.stimuli.recipe import load_recipe
 from acousmatic.stimuli.stimulus_set import load_stimuli, write_default_recipe
 from acousmatic.study.block import materials_of
 from acousmatic.study.feasibility import check_design
@@ -14,6 +15,7 @@ from acousmatic.study.protocol import Protocol
 from acousmatic.study.protocol_text import protocol_text
 from acousmatic.study.questionnaire import Questionnaire
 from acousmatic.study.snapshot import HashedSound, Snapshot
+from acousmatic.study.templates import DEFAULT, FOR_OWN_SOUNDS, TEMPLATES
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,16 @@ class Study:
                 part.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise UserError(f"A study cannot be made in {folder}: {error.strerror}.") from error
-        for default in (resources.files(__package__) / "questionnaires").iterdir():
-            if not (path := study.questionnaires_folder / default.name).exists():
-                write_atomically(path, default.read_bytes())
         write_default_recipe(study.folder)
+        own = _has_no_synthesis(study.folder)
+        protocol = protocol or TEMPLATES[FOR_OWN_SOUNDS if own else DEFAULT].protocol()
+        for name, content in default_questionnaires().items():
+            path = study.questionnaire_path(name)
+            if (name in protocol.all_questionnaires or not own) and not path.exists():
+                write_atomically(path, content)
         # Last, because this file is what makes the folder a study.
         if not study.protocol_path.exists():
-            write_atomically(study.protocol_path, protocol_text(protocol or Protocol()))
+            write_atomically(study.protocol_path, protocol_text(protocol))
         return study
 
     @classmethod
@@ -130,3 +135,17 @@ class Study:
             test=tuple(map(HashedSound.of, stimuli.test)),
             training=tuple(map(HashedSound.of, stimuli.training if protocol.training else ())),
         )
+
+
+def default_questionnaires() -> dict[str, bytes]:
+    """The files of those that the default study asks, by name."""
+    files = (resources.files(__package__) / "questionnaires").iterdir()
+    return {file.name.removesuffix(".toml"): file.read_bytes() for file in files}
+
+
+def _has_no_synthesis(folder: Path) -> bool:
+    """Such a study is the lab's own, and has no use for the default study's wording."""
+    try:
+        return load_recipe(folder).synthesis is None
+    except UserError:
+        return False

@@ -1,5 +1,6 @@
 """Short, distinguishable stimuli for tests that need a study with sounds."""
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -52,6 +53,17 @@ def write_short_stimuli(folder, count=4, seconds=0.15, training=0, format="mono"
     return load_stimuli(folder)
 
 
+def write_folder(folder, conditions, materials, channels=1, seconds=0.15):
+    """A subfolder for each condition, in which every file is a tone and a level of its own."""
+    for column, condition in enumerate(conditions):
+        (folder / condition).mkdir(parents=True)
+        for row, material in enumerate(materials):
+            samples = tone(400 + 300 * column + 37 * row, seconds, level=0.05 * (column + 1))
+            path = folder / condition / f"{material}.wav"
+            soundfile.write(path, np.outer(samples, np.ones(channels)), RATE, "PCM_24")
+    return folder
+
+
 def edit_synthesis(folder, **changes):
     """Change the [synthesis] table of the study's recipe, without making the sounds."""
     recipe = load_recipe(folder)
@@ -65,3 +77,15 @@ def write_quick_recipe(folder):
     spaces = {"S1": "around", "S2": "front", "S3": "mono"}
     test = tuple(SynthesisedSound(name=n, space=space, speed=4) for n, space in spaces.items())
     edit_synthesis(folder, test=test, training=())
+
+
+PAPERS_WORDS = re.compile(
+    r"cello|crispino|movement|\bmsi\b|\bsaa\b|synthes|down-bow", re.IGNORECASE
+)
+
+
+def traces_of_the_paper(folder):
+    """The words of the default experiment in the names and TOML files of a study."""
+    texts = [path.name for path in folder.rglob("*")]
+    texts += [path.read_text(encoding="utf-8") for path in folder.rglob("*.toml")]
+    return PAPERS_WORDS.findall("\n".join(texts))

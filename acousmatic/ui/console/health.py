@@ -142,7 +142,7 @@ class Health(QWidget):
         except (UserError, OSError) as error:
             self._report(self._sounds, explain(error))
             return
-        if never_made and not any(self._workspace.study.stimuli_folder.rglob("*.wav")):
+        if outdated and never_made and not any(self._workspace.study.stimuli_folder.rglob("*.wav")):
             self._make_sounds()
         elif outdated:
             self._report(self._sounds, "A sound is missing, or its recipe or gain is out of date.")

@@ -20,7 +20,7 @@ def change_sounds(
     parent: QWidget, workspace: Workspace, change: Callable[..., None], *args: Any
 ) -> bool:
     """Run a change of the study's sounds behind a progress bar. True if it was made."""
-    heard = _heard_hashes(workspace.study)
+    heard = heard_hashes(workspace.study)
     if heard and not confirm(
         parent,
         "Change the sounds?",
@@ -37,7 +37,7 @@ def change_sounds(
     return changed
 
 
-def _heard_hashes(study: Study) -> set[str] | None:
+def heard_hashes(study: Study) -> set[str] | None:
     """None if the database cannot say, in which case every replaced sound is kept."""
     try:
         return known_hashes(open_database(study)) if has_database(study) else set()

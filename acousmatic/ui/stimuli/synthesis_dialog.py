@@ -23,7 +23,7 @@ from acousmatic.sonify.mapping import (
 from acousmatic.stimuli.preview import Preview, preview_synthesis
 from acousmatic.stimuli.recipe import (
     Synthesis,
-    default_recipe,
+    default_synthesis,
     invalid_as_user_error,
     load_recipe,
     stimuli_folder,
@@ -69,7 +69,7 @@ class SynthesisDialog(QDialog):
     """Nothing in the study changes until the sounds are made."""
 
     def __init__(self, parent: QWidget | None, workspace: Workspace) -> None:
-        stored = load_recipe(workspace.folder).synthesis
+        stored = load_recipe(workspace.folder).synthesis_table
         super().__init__(parent)
         self._workspace, self._stored = workspace, stored
         self._inputs = Inputs.of(stored, stimuli_folder(workspace.folder))
@@ -146,7 +146,7 @@ class SynthesisDialog(QDialog):
         self._preview()
 
     def _restore_defaults(self) -> None:
-        for key, value in default_recipe().synthesis.mapping:
+        for key, value in default_synthesis().mapping:
             self._fields[key].setValue(value)
 
     def _synthesis(self) -> Synthesis:

@@ -2,24 +2,29 @@
 
 import re
 from contextlib import suppress
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QDialog, QTableView, QWidget
 
 from acousmatic.audio.booth import load_booth
+from acousmatic.audio.clip import clip_info
 from acousmatic.audio.export import export_binaural, export_speaker_feeds
 from acousmatic.errors import UserError
+from acousmatic.stimuli.grid import describe_grid
 from acousmatic.stimuli.manifest import load_manifest
 from acousmatic.stimuli.own_files import describe_file
 from acousmatic.stimuli.preview import Preview, preview_stimulus
-from acousmatic.stimuli.recipe import Recipe, stimuli_folder
+from acousmatic.stimuli.recipe import Recipe, load_recipe, stimuli_folder
 from acousmatic.stimuli.stimulus_set import Stimulus, load_stimuli, needs_rendering, render_stimuli
 from acousmatic.ui.audition import AuditionButton
 from acousmatic.ui.dialogs import ask_where_to_save, choose, run_dialog
 from acousmatic.ui.jobs import Job, NewestJob, run_with_progress
 from acousmatic.ui.stimuli.changing import change_sounds
-from acousmatic.ui.stimuli.own_files_dialog import FORMAT_LABELS, OwnFilesDialog
+from acousmatic.ui.stimuli.grid_panel import FORMAT_LABELS
+from acousmatic.ui.stimuli.grid_table import GridTable
+from acousmatic.ui.stimuli.own_files_dialog import OwnFilesDialog
 from acousmatic.ui.stimuli.sound_view import SoundView
 from acousmatic.ui.stimuli.synthesis_dialog import SynthesisDialog
 from acousmatic.ui.widgets import Notice, TextTable, button, column, disable_because, label, row
@@ -33,7 +38,10 @@ class StimuliTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
+        # Sounds that have materials are in the grid, and all others in the list.
         self._stimuli: tuple[Stimulus, ...] = ()
+        self._cells: dict[tuple[str, str], Stimulus] = {}
+        self._grid = GridTable("Conditions and materials")
         self._previewer = NewestJob(self)
         self._previewer.succeeded.connect(self._show_preview)
         self._previewer.failed.connect(self._show_fault)
@@ -51,8 +59,9 @@ class StimuliTab(QWidget):
         self.view = SoundView()
         self._lay_out()
 
-        self._table.selection_changed.connect(self._show_selected)
-        self._table.activated.connect(self._audition.toggle_play)
+        for table, other in ((self._table, self._grid), (self._grid, self._table)):
+            table.selection_changed.connect(partial(self._follow_selection, table, other))
+            table.activated.connect(self._audition.toggle_play)
         self._audition.reached.connect(self.view.show_moment)
         self._audition.trouble.connect(lambda text: self._notice.say(text, "error"))
         workspace.stimuli_changed.connect(self._reload)
@@ -73,34 +82,62 @@ class StimuliTab(QWidget):
         naming = column(self._title, self._facts, spacing=0)
         heading = row((naming, 1), self._audition, self._export, spacing=8)
         detail = column(heading, self._notice, (self.view, 1), spacing=8)
-        middle = row((self._table, 3), (detail, 5), spacing=16)
-        self.setLayout(column(top, self._state, (middle, 1), spacing=12, margins=16))
+        self._middle = row((column((self._grid, 3), (self._table, 1)), 3), (detail, 5), spacing=16)
+        self.setLayout(column(top, self._state, (self._middle, 1), spacing=12, margins=16))
 
     def _reload(self) -> None:
         folder, selected = self._workspace.folder, self._selected()
-        self._stimuli, rows = (), []
+        self._stimuli, self._cells, rows = (), {}, []
         with suppress(UserError):  # which _show_state reports
             if manifest := load_manifest(folder):
                 sounds = load_stimuli(folder)
-                self._stimuli = sounds.test + sounds.training
+                every = sounds.test + sounds.training
+                self._stimuli = tuple(each for each in every if not each.material)
+                self._cells = {(each.name, each.material): each for each in every if each.material}
                 uses = ["Test"] * len(sounds.test) + ["Training"] * len(sounds.training)
-                names = [each.name for each in self._stimuli]
-                rows = list(zip(names, uses, _descriptions(manifest.recipe), strict=True))
+                described = zip(every, uses, _descriptions(manifest.recipe), strict=True)
+                rows = [(each.name, *rest) for each, *rest in described if not each.material]
                 self._origin.setText(_origin(manifest.recipe))
+            recipe = load_recipe(folder)
+            self._synthesis.setVisible(recipe.synthesis is not None)
+            if recipe.awaits_files:
+                self._origin.setText("This study has no sounds yet. Press Your own sounds.")
         self._table.set_rows(rows)
+        self._show_grid()
+        self._table.setVisible(bool(rows) or not self._cells)
         self._show_state()
         self._warm_up()
-        if rows:
-            names = [name for name, *_ in rows]
-            self._table.selectRow(
-                names.index(selected.name) if selected and selected.name in names else 0
-            )
+        names, was = [name for name, *_ in rows], selected.name if selected else ""
+        cell = (was, selected.material if selected else "")
+        if self._cells:
+            self._grid.select_cell(*(cell if cell in self._cells else next(iter(self._cells))))
+        elif rows:
+            self._table.selectRow(names.index(was) if was in names else 0)
         else:
             self._show_selected()
 
+    def _show_grid(self) -> None:
+        conditions = list(dict.fromkeys(name for name, _ in self._cells))
+        materials = list(dict.fromkeys(material for _, material in self._cells))
+        self._grid.show_grid(conditions, materials, self._describe_cell)
+        self._grid.setVisible(bool(self._cells))
+        self._middle.setStretch(0, 6 if len(conditions) > 2 else 3)
+
+    def _describe_cell(self, condition: str, material: str) -> str:
+        if (stimulus := self._cells.get((condition, material))) is None:
+            return "None"
+        try:
+            seconds, gain = clip_info(stimulus.clip).seconds, stimulus.clip.gain_db
+        except UserError as error:
+            return f"✗ {error}"
+        return f"{seconds:.2f} s" + (f", {gain:+.1f} dB" if gain else "")
+
     def _warm_up(self) -> None:
+        """Of a grid, only the material that is selected."""
         if self.isVisible():
-            self._audition.warm_up([each.clip for each in self._stimuli])
+            _, material = self._grid.selected_cell() or ("", "")
+            near = [each for each in self._cells.values() if each.material == material]
+            self._audition.warm_up([each.clip for each in (*near, *self._stimuli)])
 
     def _show_state(self) -> None:
         try:
@@ -110,27 +147,35 @@ class StimuliTab(QWidget):
             return
         sentence = (
             "The recipe or its files have changed since these sounds were made."
-            if self._stimuli
+            if self._stimuli or self._cells
             else "This study's sounds have not been made yet."
         )
         self._state.say(sentence if stale else "", "warning")
 
     def _selected(self) -> Stimulus | None:
+        if cell := self._grid.selected_cell():
+            return self._cells.get(cell)
         index = self._table.selected_row()
         return self._stimuli[index] if index is not None and index < len(self._stimuli) else None
+
+    def _follow_selection(self, table: QTableView, other: QTableView) -> None:
+        if table.selectionModel().hasSelection():
+            other.clearSelection()
+        self._show_selected()
+        if self._cells:
+            self._warm_up()
 
     def _show_selected(self) -> None:
         stimulus = self._selected()
         self._notice.clear()
-        self._title.setText(stimulus.name if stimulus else "")
+        self._title.setText(stimulus.title if stimulus else "")
         self._facts.clear()
         self._audition.offer(stimulus.clip if stimulus else None, _NO_SOUND)
         self._enable()
         if stimulus is None:
             self._previewer.cancel()
-            self.view.say(
-                "Select a sound to see it." if self._stimuli else "No sounds to show yet."
-            )
+            some = self._stimuli or self._cells
+            self.view.say("Select a sound to see it." if some else "No sounds to show yet.")
             return
         self._facts.setText("Reading…")
         if self.view.preview is None:
@@ -188,17 +233,18 @@ def _descriptions(recipe: Recipe) -> list[str]:
             f"{FORMAT_LABELS[each.format]}, {PurePosixPath(each.file).name}"
             for each in recipe.own_files.sounds
         ]
-    return [each.description for each in recipe.synthesis.sounds]
+    return [each.description for each in recipe.synthesis_table.sounds]
 
 
 def _origin(recipe: Recipe) -> str:
-    if recipe.own_files:
-        matched = "made equally loud" if recipe.own_files.match_loudness else "at their own levels"
-        return (
-            f"These are copies of your own files, {matched}. To go back to synthesised sounds, "
-            "choose Motion and mapping."
-        )
-    motion = recipe.synthesis.motion
+    if files := recipe.own_files:
+        conditions = {each.name for each in files.test}
+        grid = describe_grid(len(conditions), len({each.material for each in files.test}))
+        within = " within each material" if files.has_materials else ""
+        matched = f"made equally loud{within}" if files.match_loudness else "at their own levels"
+        back = " To go back to synthesised sounds, choose Motion and mapping."
+        return f"{grid}: copies of your own files, {matched}.{back if recipe.synthesis else ''}"
+    motion = recipe.synthesis_table.motion
     source = (
         f"your motion “{PurePosixPath(motion).stem}”" if motion else "a modelled cello down-bow"
     )
@@ -210,7 +256,7 @@ def _origin(recipe: Recipe) -> str:
 
 def _export_stimulus(parent: QWidget, study: Path, stimulus: Stimulus) -> str | None:
     """Ask how and where, and write a WAV that plays without the app. Returns what to report."""
-    booth, title = load_booth(study), f"Export {stimulus.name}"
+    booth, title = load_booth(study), f"Export {stimulus.title}"
     feeds = (
         f"Speaker feeds have one channel for each of this rig's {booth.channels} outputs."
         if booth.layout
@@ -222,7 +268,7 @@ def _export_stimulus(parent: QWidget, study: Path, stimulus: Stimulus) -> str | 
     )
     if kind is None:
         return None
-    stem = re.sub(r"[^\w .-]", "_", f"{stimulus.name} {kind.lower()}")
+    stem = re.sub(r"[^\w .-]", "_", f"{stimulus.title} {kind.lower()}")
     path = ask_where_to_save(parent, title, study / f"{stem}.wav", {".wav": "WAV"})
     if path is None:
         return None
@@ -233,4 +279,4 @@ def _export_stimulus(parent: QWidget, study: Path, stimulus: Stimulus) -> str | 
     if not run_with_progress(parent, title, job):
         return None
     lowered = f" It is {-job.result:.1f} dB lower, so as not to clip." if job.result else ""
-    return f"{stimulus.name} was exported as {path}.{lowered}"
+    return f"{stimulus.title} was exported as {path}.{lowered}"
