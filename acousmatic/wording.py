@@ -19,9 +19,13 @@ def listed(texts: Sequence[str], limit: int = 12) -> str:
     return ", ".join(map(quoted, texts[:limit])) + _and_more(len(texts) - limit)
 
 
-def some_lines(sentences: Sequence[str], limit: int = 12) -> str:
+def some_of(sentences: Sequence[str], limit: int = 12) -> list[str]:
     more = [f"And {len(sentences) - limit:,} more."] if len(sentences) > limit else []
-    return "\n".join([*sentences[:limit], *more])
+    return [*sentences[:limit], *more]
+
+
+def some_lines(sentences: Sequence[str], limit: int = 12) -> str:
+    return "\n".join(some_of(sentences, limit))
 
 
 def counted(number: int, noun: str) -> str:

@@ -67,7 +67,10 @@ def measure(sound: Playable, booth: Booth, rate: int) -> Measurement:
 
 def require_headroom(sound: Playable, booth: Booth, rate: int) -> float:
     """The decibels left below full scale; a sound that would clip is refused."""
-    headroom = -measure(sound, booth, rate).peak_db - booth.level_db
+    return refuse_clipping(sound, -measure(sound, booth, rate).peak_db - booth.level_db)
+
+
+def refuse_clipping(sound: Playable, headroom: float) -> float:
     if headroom < 0:
         name = sound.path.name if isinstance(sound, Clip) else "The noise"
         raise UserError(
@@ -78,7 +81,7 @@ def require_headroom(sound: Playable, booth: Booth, rate: int) -> float:
     return headroom
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=16384)
 def _measure(sound: Playable, booth: Booth, rate: int, stamps: object) -> Measurement:
     format: Format = sound.format if isinstance(sound, Clip) else "mono"
     before, after = LoudnessMeter(rate, format), LoudnessMeter(rate, "speakers")

@@ -118,14 +118,13 @@ def _make_default(study: "Study") -> None:
 def _read_sounds(folder: Path, formats: list[str], skip_incomplete: bool) -> "Grid":
     from acousmatic.errors import UserError
     from acousmatic.stimuli.grid import read_grid
-    from acousmatic.wording import some_lines
+    from acousmatic.wording import some_lines, some_of
 
     with show_progress() as progress:
         grid = read_grid(folder, progress)
     if skip_incomplete:
         grid = grid.without_gaps()
-    if warnings := grid.warnings():
-        warn(some_lines(warnings).splitlines())
+    warn(some_of(grid.warnings()))
     if problems := grid.problems():
         advice = "\nAdd the missing files, or give --skip-incomplete." if grid.gaps() else ""
         raise UserError(some_lines(problems) + advice)

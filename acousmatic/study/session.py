@@ -157,6 +157,13 @@ class ListeningSession:
         return tuple(self._stimuli[key].clip for key in self._sound_keys())
 
     @property
+    def coming_clips(self) -> tuple[Clip, ...]:
+        """The sounds that this listener has yet to hear, in about the order of their first use."""
+        keys = [*self._keys_on(Page.LEVEL_CHECK), *self._keys_on(Page.TRAINING)]
+        keys += [key for trial in self.plan[self.answered :] for key in self._keys_of(trial)]
+        return tuple(self._stimuli[key].clip for key in dict.fromkeys(keys))
+
+    @property
     def was_heard(self) -> bool:
         """Whether this page's sounds have been heard to the end, so that playing is a replay."""
         return self._state.heard_at is not None
@@ -301,15 +308,20 @@ class ListeningSession:
         return Count(sum(map(belongs, self.plan[: self.answered])), sum(map(belongs, self.plan)))
 
     def _sound_keys(self) -> tuple[SoundKey, ...]:
+        return self._keys_of(self.trial) if self.page is Page.TRIAL else self._keys_on(self.page)
+
+    def _keys_of(self, trial: PlannedTrial) -> tuple[SoundKey, ...]:
+        first, second, material = trial.pair
+        reference = self.protocol.blocks[trial.block].reference
+        return tuple((name, material) for name in (reference, first, second) if name)
+
+    def _keys_on(self, page: Page) -> tuple[SoundKey, ...]:
         training = tuple(sound.key for sound in self.snapshot.training)
-        if self.page is Page.LEVEL_CHECK:
+        if page is Page.LEVEL_CHECK:
             # A test sound, if it must be one, differs between listeners and so favours none.
             last = self.plan[-1].pair
             return training[:1] or ((last.first, last.material),)
-        if self.page is Page.TRIAL:
-            first, second, material = self.trial.pair
-            return tuple((name, material) for name in (self.block.reference, first, second) if name)
-        return training if self.page is Page.TRAINING else ()
+        return training if page is Page.TRAINING else ()
 
     def _altered_file(self) -> str | None:
         """The hashes stored with an answer must be those of the files that were played."""

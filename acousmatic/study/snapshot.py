@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict
 
 from acousmatic.audio.clip import Clip, Format
 from acousmatic.errors import UserError
-from acousmatic.stimuli.stimulus_set import Stimulus, find_by_hash
+from acousmatic.stimuli.stimulus_set import Stimulus, find_by_hashes
 from acousmatic.study.block import Materials, conditions_in, materials_of
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
@@ -46,7 +46,10 @@ class HashedSound(BaseModel):
         return self.name, self.material
 
     def locate(self, folder: Path) -> Stimulus:
-        path = find_by_hash(folder, self.sha256)
+        return self._among(find_by_hashes(folder, [self.sha256]), folder)
+
+    def _among(self, files: Mapping[str, Path], folder: Path) -> Stimulus:
+        path = files.get(self.sha256)
         if path is None:
             raise UserError(
                 f"This listener began with a version of the sound {self.name} that is no longer "
@@ -81,7 +84,8 @@ class Snapshot(BaseModel):
 
     def locate(self, folder: Path) -> dict[SoundKey, Stimulus]:
         """The files of this version, even where the study has since moved on to others."""
-        return {sound.key: sound.locate(folder) for sound in self.sounds}
+        files = find_by_hashes(folder, (sound.sha256 for sound in self.sounds))
+        return {sound.key: sound._among(files, folder) for sound in self.sounds}
 
 
 def sounds_fingerprint(sounds: Iterable[HashedSound]) -> str:

@@ -1,10 +1,9 @@
 """The check before each listener: device, channel count, rate, files and headroom."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import Any
 
 import soxr
@@ -15,10 +14,14 @@ from acousmatic.audio.clip import Clip, clip_info
 from acousmatic.audio.limits import rig_warnings
 from acousmatic.audio.playback.devices import probe_output
 from acousmatic.audio.playback.events import Output
-from acousmatic.audio.render import measure, require_headroom
+from acousmatic.audio.render import measure, refuse_clipping
+from acousmatic.audio.spatial.decoders import file_stamp
 from acousmatic.audio.trims import trim_db, trim_warnings
 from acousmatic.errors import Cause, UserError
+from acousmatic.files.hashes import file_sha256
+from acousmatic.files.remembered import remembered
 from acousmatic.progress import Progress
+from acousmatic.wording import some_of
 
 RECORD_FORMAT = 2  # sittings of format 1 had the faults in audio/misreadings.py
 _OUTPUT_FACTS = ("channels", "device_channels", "device_rate", "sample_format", "latency")
@@ -34,7 +37,7 @@ class Preflight:
 
 
 def preflight(booth: Booth, clips: Sequence[Clip], progress: Progress | None = None) -> Preflight:
-    """Decodes every clip, so it takes a moment. Close the player first: this opens the device."""
+    """Decodes every clip that is new to this rig. Close the player first: this opens the device."""
     report = progress or (lambda _fraction, _sentence: None)
     result = Preflight(warnings=rig_warnings(booth, {clip.format for clip in clips}))
     report(None, "Checking the audio device")
@@ -45,17 +48,18 @@ def preflight(booth: Booth, clips: Sequence[Clip], progress: Progress | None = N
     except UserError as error:
         result.problems[str(error)] = error.cause
 
-    decoded = []
+    decoded, warnings, decode = [], [], _Decoding(booth, output)
+    refused: dict[Cause, list[str]] = {}
     for index, clip in enumerate(clips):
         report(index / len(clips), f"Checking sound {index + 1} of {len(clips)}")
-        check = check_clip(clip)
-        result.problems |= dict.fromkeys(check.problems, Cause.SOUNDS)
-        result.warnings += check.warnings
-        if not check.problems:
-            try:
-                decoded.append(_decoded(clip, booth, output))
-            except UserError as error:
-                result.problems[str(error)] = error.cause or Cause.SOUNDS
+        try:
+            warnings += _file_warnings(clip)
+            decoded.append(decode(clip))
+        except UserError as error:
+            refused.setdefault(error.cause or Cause.SOUNDS, []).append(str(error))
+    for cause, problems in refused.items():
+        result.problems |= dict.fromkeys(some_of(list(dict.fromkeys(problems))), cause)
+    result.warnings += some_of(warnings)
     if not result.problems:
         result.warnings += trim_warnings(booth, clips)
     result.record = _record(booth, output, decoded)
@@ -72,24 +76,54 @@ def _commonest_rate(clips: Sequence[Clip]) -> int | None:
     rates = Counter[int]()
     for clip in clips:
         with suppress(UserError):  # the check of that clip reports it
-            rates[clip_info(clip).rate] += 1
+            rates[_file_rate(clip)] += 1
     return max(rates, key=lambda rate: (rates[rate], rate), default=None)
 
 
-def _decoded(clip: Clip, booth: Booth, output: Output | None) -> dict[str, Any]:
-    file_rate = clip_info(clip).rate
-    rate = output.rate if output else file_rate
-    return {
-        "file": clip.path.name,
-        "format": clip.format,
-        "rate": file_rate,
-        "gain_db": float(clip.gain_db),
-        "trim_db": trim_db(clip, booth),
-        "match_db": measure(clip, booth, rate).match_db,
-        # A file of which nothing reaches the speakers has endless headroom, and JSON has no word
-        # for that.
-        "headroom_db": round(min(require_headroom(clip, booth, rate), 200.0), 2),
-    }
+def _file_rate(clip: Clip) -> int:
+    return remembered(clip.path, f"rate as {clip.format}", lambda: clip_info(clip).rate)
+
+
+def _file_warnings(clip: Clip) -> Sequence[str]:
+    """A problem is raised, and so is not remembered: it may be a passing one."""
+
+    def check() -> Sequence[str]:
+        found = check_clip(clip)
+        if found.problems:
+            raise UserError(" ".join(found.problems))
+        return found.warnings
+
+    return remembered(clip.path, f"warnings as {clip.format}", check)
+
+
+class _Decoding:
+    """A sound's entry in the record. Level and trims only add to what is measured without them."""
+
+    def __init__(self, booth: Booth, output: Output | None) -> None:
+        self._booth, self._output = booth, output
+        self._plain = booth.changed(level_db=0.0, measured_spl=None, sound_trims=(), device=None)
+        self._rig = f"{RECORD_FORMAT} {self._plain.model_dump_json()} {file_stamp(booth.sofa)}"
+
+    def __call__(self, clip: Clip) -> dict[str, Any]:
+        file_rate, trim = _file_rate(clip), trim_db(clip, self._booth)
+        rate = self._output.rate if self._output else file_rate
+        match_db, peak_db = remembered(
+            clip.path,
+            f"{clip.format} {clip.gain_db} {clip.match_loudness} at {rate} on {self._rig}",
+            lambda: astuple(measure(clip, self._plain, rate)),
+        )
+        headroom = -(peak_db + trim) - self._booth.level_db
+        return {
+            "file": clip.path.name,
+            "format": clip.format,
+            "rate": file_rate,
+            "gain_db": float(clip.gain_db),
+            "trim_db": trim,
+            "match_db": match_db,
+            # A file of which nothing reaches the speakers has endless headroom, and JSON has no
+            # word for that.
+            "headroom_db": round(min(refuse_clipping(clip, headroom), 200.0), 2),
+        }
 
 
 def _record(booth: Booth, output: Output | None, sounds: list[dict[str, Any]]) -> dict[str, Any]:
@@ -99,9 +133,7 @@ def _record(booth: Booth, output: Output | None, sounds: list[dict[str, Any]]) -
         resampling = {"from": other_rates, "to": output.rate, "by": f"soxr {soxr.__version__} VHQ"}
     sofa = None
     if booth.sofa and not booth.layout and booth.sofa.is_file():
-        with booth.sofa.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-        sofa = {"file": booth.sofa.name, "sha256": digest}
+        sofa = {"file": booth.sofa.name, "sha256": file_sha256(booth.sofa)}
     return {
         "format": RECORD_FORMAT,
         "device": output.device.label if output else None,

@@ -20,6 +20,7 @@ from acousmatic.audio.spatial.ambisonics import (
 from acousmatic.audio.spatial.binaural import binaural_filters
 from acousmatic.audio.spatial.layout import Layout, directions_of
 from acousmatic.errors import Cause, UserError, caused_by
+from acousmatic.files.remembered import stamp_of
 
 # A speaker this close to where a channel belongs plays that channel alone.
 _FRONT_DEGREES = 15.0
@@ -76,12 +77,9 @@ def speaker_matrix(format: Format, channels: int, layout: Layout) -> Floats:
     return matrix
 
 
-def file_stamp(path: Path | None) -> tuple[int, int] | None:
+def file_stamp(path: Path | None) -> tuple[int, ...] | None:
     """Part of a cache key, so that a file that is replaced is read again."""
-    if path is None or not path.is_file():
-        return None
-    status = path.stat()
-    return status.st_mtime_ns, status.st_size
+    return stamp_of(path) if path and path.is_file() else None
 
 
 def _place(sources: Floats, speakers: Floats, within_degrees: float) -> Floats:

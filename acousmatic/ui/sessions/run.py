@@ -82,7 +82,7 @@ class SessionRun(QObject):
         self._close_begun = False
 
         self._playback.open(ready.booth, ready.record.get("rate"))
-        self._playback.prepare(ready.clips)
+        self._playback.prepare(session.coming_clips)
         self.controller = SessionController(session, self._playback)
         self.window = ListenerWindow(self.controller, screen)
         self.controller.changed.connect(self._follow)
