@@ -208,7 +208,7 @@ def test_an_unusable_grain_source_is_refused(study, tmp_path, samples, cause):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "newer version"),
+        ("format = 1", "format = 3", "newer version"),
         ("flatten = 0.5 }", "flatten = 5 }", r"line \d+, synthesis.test\[4\].flatten"),
         ('"S2"', '"s1"', "two sounds are called"),
         ('"S2"', '"../S2"', r"test\[2\].name"),
@@ -231,7 +231,7 @@ def test_a_mistake_in_the_recipe_is_named(tmp_path, old, new, message):
 
 def test_a_manifest_from_a_newer_version_is_refused_untouched(study):
     path = study / "stimuli" / "manifest.toml"
-    path.write_text(path.read_text().replace("format = 1", "format = 2", 1))
+    path.write_text(path.read_text().replace("format = 1", "format = 3", 1))
     before = contents(study)
     with pytest.raises(UserError, match="newer version"):
         render_stimuli(study)
