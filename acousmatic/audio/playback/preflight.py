@@ -48,7 +48,8 @@ def preflight(booth: Booth, clips: Sequence[Clip], progress: Progress | None = N
     except UserError as error:
         result.problems[str(error)] = error.cause
 
-    decoded, warnings, decode = [], [], _Decoding(booth, output)
+    decoded, decode = [], _Decoding(booth, output)
+    warnings: list[str] = []
     refused: dict[Cause, list[str]] = {}
     for index, clip in enumerate(clips):
         report(index / len(clips), f"Checking sound {index + 1} of {len(clips)}")
