@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from acousmatic.errors import UserError
-from acousmatic.files.ambiguity import Ambiguity, suggest
+from acousmatic.files.ambiguity import Ambiguity, SuggestedFix, suggest
 from acousmatic.files.cells import is_missing
 from acousmatic.files.grid import MAX_ROWS
 from acousmatic.files.table import Table
@@ -15,6 +15,11 @@ from acousmatic.wording import quoted
 from analysis.answers import Answer, Choice
 
 _CHOICE_COUNTED: dict[str, Choice] = {"first_wins": "first", "ties": "tie", "second_wins": "second"}
+
+
+def is_unknown(cell: str) -> bool:
+    """People leave a cell empty, or strike it out, for no answers. NA may hide any number."""
+    return is_missing(cell) and cell not in ("", "-", "–", "—")
 
 
 def whole_numbers(table: Table, column: int, options: ReadOptions) -> list[int]:
@@ -36,6 +41,14 @@ def counted_rows(table: Table, found: Mapping[str, int], options: ReadOptions) -
     used = [found[role] for role in roles if role in found]
     if not used:
         return table
+    pair = [found[role] for role in (columns.OUTCOME if "winner" in found else columns.CHART[:2])]
+    faults: dict[int, tuple[str, list[SuggestedFix]]] = {
+        index: (f"a count is {quoted(row[column])}, which marks a missing value", [])
+        for index, row in enumerate(table.rows)
+        for column in used
+        if is_unknown(row[column]) and row[pair[0]] != row[pair[1]]
+    }
+    table = rows.without_rows(table, faults, options)
     totals = list(
         map(sum, zip(*(whole_numbers(table, each, options) for each in used), strict=True))
     )

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from acousmatic.errors import UserError
 from acousmatic.files.cells import heading_key, tidy
 from acousmatic.files.table import Table
-from acousmatic.tables.names import whole
+from acousmatic.tables.choices import word_key
 from acousmatic.tables.options import Filter
 from acousmatic.wording import listed, natural_key, quoted
 
@@ -15,7 +15,7 @@ MOST_VALUES_OFFERED = 60  # in a menu
 
 def value_key(value: str) -> str:
     """The same for “Width” and “width”, and for 1 and 1.0."""
-    return whole(tidy(value)).casefold()
+    return word_key(tidy(value))
 
 
 def by_column(filters: Iterable[Filter]) -> dict[str, list[str]]:

@@ -28,8 +28,8 @@ def whole(cell: str) -> str:
 
 
 def likeness(name: str) -> str:
-    """The same for S1, s1, S 1, S_01, 'S1 and Ś1."""
-    letters = unicodedata.normalize("NFKD", name.lstrip("'").casefold())
+    """The same for S1, s1, S 1, S_01, 'S1, Ś1 and S1 with a full stop."""
+    letters = unicodedata.normalize("NFKD", name.lstrip("'").rstrip(".").casefold())
     plain = "".join(each for each in letters if not "\u0300" <= each <= "\u036f")
     return _NEEDLESS_ZEROS.sub("", _SEPARATORS.sub("", " ".join(plain.split())))
 

@@ -75,6 +75,7 @@ DOUBTFUL = {
         "won,x,y,Total\ny,1,,1\nx,,2,2\nTotal,1,2,3\n",
         BOTH_WAYS,
     ),
+    "names on the right": ("Y,X,item\n2,0,x\n0,1,y\n", BOTH_WAYS),
     "R's matrix": ("# from R\nx y\nx 0 2\ny 1 0\n", BOTH_WAYS),
     "rows without names": ("x,y\n0,2\n1,0\n", BOTH_WAYS),
     "a matrix for each material": (
@@ -106,6 +107,10 @@ def test_which_way_a_layout_runs_is_asked(tmp_path, text, expected):
     ("text", "options", "message"),
     [
         ("winner,loser,count\nx,y,0.75\n", {}, "row 2: “0.75” under “count” is no count"),
+        ("a,b,wins,losses\nx,y,#DIV/0!,3\n", {}, "row 2: a count is “#DIV/0!”"),
+        (",x,y,z\nx,0,NA,1\ny,1,0,1\nz,1,1,0\n", {}, "row 2: the count under “y” is “NA”"),
+        (",x,y,z\nx,0,2,1\ny,1,0,1\nzz,1,1,0\n", {}, "under the same name"),
+        ("winner,loser,count\nx,y,1\nx.,z,1\n", {}, "is the item “x.” the same as “x”"),
         ("winner,loser,count\nx,y,-1\n", {}, "is no count"),
         ("winner,loser,count\nx,y,1e12\n", {}, "more answers than the limit"),
         (",x,y\nx,,2\ny,,\n", {}, "half of a matrix"),

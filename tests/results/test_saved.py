@@ -116,7 +116,7 @@ def as_format_1(path, fitted):
     """Its labels are spelt out here as that format had them."""
     rhat, ess = {}, {}
     for each in fitted.convergence.diagnostics:
-        label, group, item = astuple(each.quantity)
+        label, group, item, *_ = astuple(each.quantity)
         if group is not None:
             label += (
                 f" of group {group + 1}" if item is None else f" of {item} in group {group + 1}"

@@ -42,7 +42,13 @@ def _parts(analysis: "MallowsAnalysis | None", *_: object) -> Iterator[Part]:
     yield from (replace(part, marks=[mark] if unsettled else []) for part in shown)
 
 
-NUMBER_OF_GROUPS = View("number_of_groups", _GROUPS, _parts, needs_fit=False)
+NUMBER_OF_GROUPS = View(
+    "number_of_groups",
+    _GROUPS,
+    _parts,
+    needs_fit=False,
+    applies=lambda data: data.comparisons.has_listeners,
+)
 
 
 def _elbows(selection: Selection) -> Figure:

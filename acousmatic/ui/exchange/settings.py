@@ -143,7 +143,9 @@ class TableSettings(QWidget):
         usual = {"listener", *kind.roles, *self._columns}
         for role, box in self._roles.items():
             optional = [] if role in kind.roles else [("None", "")]
-            settled = role != "listener" or reading.content or role in self.options.column
+            settled = (
+                role != "listener" or kind.layout or reading.content or role in self.options.column
+            )
             _fill(box, [*optional, *columns], self._columns.get(role, "" if settled else None))
             self._form.setRowVisible(box, role in (possible if self._all_roles else usual))
         self._form.setRowVisible(self._more, not (self._all_roles or usual >= set(possible)))

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from pathlib import PurePath
 
 from acousmatic import __version__
 from acousmatic.progress import Progress
@@ -65,9 +66,13 @@ def compose(
     numbering = _Numbering()
     for k, chapter in enumerate(chapters):
         progress(k / len(chapters), "Working out the figures")
-        own = _sections(chapter, choices, out, numbering)
+        own = _sections(chapter, choices, numbering)
         if len(chapters) > 1:
             own[0] = replace(own[0], chapter=chapter.dataset.scope)
+            alone = PurePath(out).with_stem(f"{PurePath(out).stem}-{k + 1}")
+            own[1:1] = _methods(chapter, choices, str(alone), "chapter")
+        else:
+            own[1:1] = _methods(chapter, choices, out, "report")
         sections += own
     if numbering.appendix:
         sections.append(Section("Appendix", numbering.appendix))
@@ -88,9 +93,7 @@ def _in_brief(results: Results) -> Note:
     return Note(f"{results.dataset.scope}. {found[0] if found else 'There is no one scale.'}")
 
 
-def _sections(
-    results: Results, choices: ViewOptions, out: str, numbering: _Numbering
-) -> list[Section]:
+def _sections(results: Results, choices: ViewOptions, numbering: _Numbering) -> list[Section]:
     analysis, dataset = results.analysis, results.dataset
     assert not results.stale
     sections, question = [], Question.OVERVIEW
@@ -100,11 +103,10 @@ def _sections(
             opens = view.question.value if view.question != question else ""
             sections.append(Section(view.title, [*parts], opens))
             question = view.question
-    sections[1:1] = _methods(results, choices, out)
     return sections
 
 
-def _methods(results: Results, choices: ViewOptions, out: str) -> Iterator[Section]:
+def _methods(results: Results, choices: ViewOptions, out: str, extent: str) -> Iterator[Section]:
     dataset, analysis = results.dataset, results.analysis
     if analysis:
         yield Section("Methods", [*map(Note, methods(dataset, analysis, results.version))])
@@ -112,4 +114,4 @@ def _methods(results: Results, choices: ViewOptions, out: str) -> Iterator[Secti
     else:
         lines = [reproducing_command("report", dataset, None, f"--out={out}")]
     advice = f"Type each command on one line, with Acousmatic {results.version}."
-    yield Section("To reproduce this report", [Note(advice), *map(CommandLine, lines)])
+    yield Section(f"To reproduce this {extent}", [Note(advice), *map(CommandLine, lines)])
