@@ -158,8 +158,9 @@ def filtering_column(table: Table, name: str, options: ReadOptions) -> int:
     return named_column(table, name)
 
 
-def has_pair(table: Table) -> bool:
-    return all(_headed(table, role) for role in CHART[:2])
+def has_whole_answers(table: Table) -> bool:
+    found = evident_columns(table, ReadOptions())
+    return any(found.keys() >= set(layout) for layout in (OUTCOME, CHART, GRADED, TALLY))
 
 
 def yes_is_first(table: Table, columns: Mapping[str, int]) -> bool:

@@ -132,7 +132,7 @@ def looks_like_covariates(table: Table) -> bool:
     ]
     if (
         not found
-        or columns.has_pair(table)
+        or columns.has_whole_answers(table)
         or len(paired) > 1
         or set(paired) & set(columns.OUTCOME)
     ):

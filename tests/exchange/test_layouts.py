@@ -137,6 +137,7 @@ def test_what_cannot_be_read_rightly_is_refused(tmp_path, text, options, message
 @pytest.mark.parametrize(
     "text",
     [
+        "listener,row,column\nP,1,4\nQ,2,4\n",
         "listener,sings,plays,reads\nP,1,0,1\nQ,0,0,1\nR,1,1,1\n",
         "listener,pre-test,post-test,test-day\nP,11,14,Monday\nQ,12,15,Friday\n",
     ],

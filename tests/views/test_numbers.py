@@ -202,3 +202,14 @@ def test_a_reason_that_reads_like_a_citation_adds_no_reference(two_groups):
     dataset = dataset_of(ANSWERS, left_out={"Di": "Stephens 2000"})
     assert len(methods(dataset, quick_results(dataset).analysis, "1")) == 1 + 4
     assert len(methods(two_groups.dataset, two_groups.analysis, "1")) == 1 + 6
+
+
+def test_groups_are_numbered_by_what_their_table_says(two_groups):
+    shares = two_groups.fit.draws["eta"].mean(axis=(0, 1))
+    tables = [
+        each
+        for each in two_groups.analysis.main_view.build(two_groups)
+        if not isinstance(each, Note)
+    ]
+    assert shares[0] > shares[1]
+    assert "numbered by η" in tables[0].caption
