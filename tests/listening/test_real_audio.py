@@ -148,7 +148,9 @@ def test_a_lost_device_pauses_the_trial_and_the_listener_resumes_on_another(
     hands = desk.resume("L001")
     assert "is now Headphones on “spare”" in message_boxes.texts[0]
     assert (hands.session.page, hands.session.plan) == (Page.TRIAL, plan)
-    assert pitches(record_hearing(hands, spare))[-2:] == [tone_hz(name) for name in plan[0]]
+    assert pitches(record_hearing(hands, spare))[-2:] == [
+        tone_hz(name) for name in plan[0].pair[:2]
+    ]
     assert "(1 left)" in hands.text
     hands.press("2")
     desk.see_out(hands)
