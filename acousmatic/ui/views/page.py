@@ -15,6 +15,7 @@ from acousmatic.results.views.parts import Note, Part
 from acousmatic.ui.jobs import Job
 from acousmatic.ui.views.cards import Card, ViewContext
 from acousmatic.ui.widgets import Notice, column, container, label
+from acousmatic.wording import in_written_order
 
 _WIDEST = 1800
 _NARROWEST = 420
@@ -125,7 +126,8 @@ class ViewPage(QScrollArea):
 
     def _widget_for(self, part: Part, width: int) -> QWidget:
         if isinstance(part, Note):
-            return Notice(part.text, part.tone) if part.tone else label(part.text)
+            text = in_written_order(part.text)
+            return Notice(text, part.tone) if part.tone else label(text)
         self.cards.append(Card(part, self._context))
         self.cards[-1].draw(width)
         return self.cards[-1]
