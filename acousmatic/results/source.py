@@ -118,8 +118,7 @@ def study_dataset(
     scorings, versions = _standard_scorings(), read_versions(database)
     for version in versions:
         for form in version.snapshot.questionnaires.values():
-            if form.scoring:
-                scorings[form.scoring.name.casefold()] = (form.scoring, form.note)
+            scorings |= {each.name.casefold(): (each, form.note) for each in form.scores}
     values: dict[str, dict[str, float | str]] = defaultdict(dict)
     for listener in chosen.listeners:
         for name, value in {**listener.covariates, **listener.scores}.items():
@@ -206,4 +205,4 @@ def _standard_scorings() -> Scorings:
 
     files = (resources.files("acousmatic.study") / "questionnaires").iterdir()
     forms = [parse_toml(file.read_text("utf-8"), Questionnaire, file.name) for file in files]
-    return {form.scoring.name.casefold(): (form.scoring, "") for form in forms if form.scoring}
+    return {each.name.casefold(): (each, "") for form in forms for each in form.scores}

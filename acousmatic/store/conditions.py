@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.store.versions import versions_in
-from acousmatic.study.questionnaire import Questionnaire
+from acousmatic.study.questionnaire import Questionnaire, Scoring
 from acousmatic.study.snapshot import Snapshot
 
 _DETAILS_SHOWN = 2
@@ -113,7 +113,7 @@ def _asked(snapshot: Snapshot) -> Iterator[Condition]:
         yield Condition(Aspect.QUESTION, attribute, _digest([attribute, text]), shown)
     for name, form in snapshot.questionnaires.items():
         yield _wording(name, form)
-        yield from _scoring(form)
+        yield from (_scoring(form, scoring) for scoring in form.scores)
 
 
 def _wording(name: str, form: Questionnaire) -> Condition:
@@ -122,27 +122,27 @@ def _wording(name: str, form: Questionnaire) -> Condition:
         for question in form.questions
         for text in (question.text, question.unit, *(each.label for each in question.options))
     ]
+    texts += [_one_line(grid.text) for grid in form.grids]
     details = tuple(f"“{text}”" for text in texts if text)
     return Condition(Aspect.WORDING, name, _digest([name, texts]), name, details)
 
 
-def _scoring(form: Questionnaire) -> Iterator[Condition]:
-    if (scoring := form.scoring) is None:
-        return
+def _scoring(form: Questionnaire, scoring: Scoring) -> Condition:
     rules: dict[str, object] = {"method": scoring.method, "intercept": scoring.intercept}
     if scoring.method == "logistic":
         rules["scale"] = scoring.scale
     rules["bands"] = [band.up_to for band in scoring.bands[:-1]]
-    for question in form.questions:
+    for question in filter(scoring.includes, form.questions):
         points = {f"{question.code}.points_each": question.points_each} | {
-            f"{question.code}.{each.code}": each.same_as or each.points for each in question.options
+            f"{question.code}.{each.code}": each.same_as or question.points_of(each)
+            for each in question.options
         }
         rules |= {name: value for name, value in points.items() if value}
         if any(points.values()) and (rule := question.asked_if):
             rules[f"{question.code}.asked_if"] = [rule.question, *sorted(rule.answers)]
     name = scoring.name.casefold()
     details = tuple(f"{rule} = {value}" for rule, value in rules.items())
-    yield Condition(Aspect.SCORING, name, _digest([name, rules]), scoring.name, details)
+    return Condition(Aspect.SCORING, name, _digest([name, rules]), scoring.name, details)
 
 
 def _rig(audio: Mapping[str, Any]) -> Iterator[Condition]:

@@ -174,14 +174,17 @@ def listeners_in(connection: sqlite3.Connection) -> list[Listener]:
 
 
 def _scores(connection: sqlite3.Connection) -> dict[int, list[tuple[Scoring, float]]]:
+    """From the raw responses, by the rules of the version that each listener met."""
     shown = {each.number: each.snapshot.questionnaires for each in versions_in(connection)}
     scores = defaultdict(list)
-    for listener, version, name, score in connection.execute(
-        "SELECT id, version, questionnaire, score FROM listeners JOIN forms ON listener = id"
-        " WHERE score IS NOT NULL ORDER BY id, questionnaire"
+    for listener, version, name, text in connection.execute(
+        "SELECT id, version, questionnaire, responses FROM listeners JOIN forms ON listener = id"
+        " WHERE complete ORDER BY id, questionnaire"
     ):
-        if scoring := shown[version][name].scoring:
-            scores[listener].append((scoring, score))
+        questionnaire, responses = shown[version][name], json.loads(text)
+        for scoring in questionnaire.scores:
+            if (score := questionnaire.score(scoring, responses)) is not None:
+                scores[listener].append((scoring, score))
     return scores
 
 

@@ -13,7 +13,7 @@ from acousmatic.study.block import materials_of
 from acousmatic.study.feasibility import check_design
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.protocol_text import protocol_text
-from acousmatic.study.questionnaire import Questionnaire
+from acousmatic.study.questionnaire import Questionnaire, check_score_names
 from acousmatic.study.snapshot import HashedSound, Snapshot
 from acousmatic.study.templates import DEFAULT, FOR_OWN_SOUNDS, TEMPLATES
 
@@ -120,13 +120,7 @@ class Study:
         questionnaires = {
             name: self.load_questionnaire(name) for name in protocol.all_questionnaires
         }
-        scores = [each.scoring.name for each in questionnaires.values() if each.scoring]
-        if twice := next((name for name in scores if scores.count(name) > 1), None):
-            raise UserError(
-                f"Two questionnaires call their score '{twice}'. Give one another name under "
-                f"[scoring], in {self.questionnaires_folder}.",
-                Cause.PROTOCOL,
-            )
+        check_score_names(questionnaires.values())
         stimuli = load_stimuli(self.folder)
         check_design(protocol, materials_of(stimuli.test))
         return Snapshot(

@@ -185,7 +185,7 @@ class ListeningSession:
 
     @property
     def can_go_back(self) -> bool:
-        return self._is_idle and self.form is not None and self.form.position > 0
+        return self._is_idle and self.form is not None and self.form.page_start > 0
 
     def consent(self, agreed: bool) -> None:
         if self._is_idle and self.page is Page.CONSENT:
@@ -254,16 +254,30 @@ class ListeningSession:
             response = None
         if objection := self.form.question.objection(response, self.form.responses, self.words):
             return objection
-        form = self.form.answered(response)
-        then = self._onward() if form.is_complete else replace(self._state, form=form)
-        saved = (form.name, form.responses, form.is_complete, form.score)
-        self._commit(events.Responded(*saved, then.stop.page), then)
+        self._save_form(self.form.answered(response))
         return None
 
+    def mark(self, code: str, response: Response) -> None:
+        """Answer one row of `form.page`, and stay on that page."""
+        if self._is_idle and (form := self.form):
+            row = next((each for each in form.page if each.code == code), None)
+            if row and not row.objection(response, form.responses, self.words):
+                self._save_form(form.marked({code: response}))
+
+    def leave_grid(self) -> None:
+        """Go on from `form.page`, unless a row that must be answered is still open."""
+        form = self.form
+        if (
+            self._is_idle
+            and form
+            and all(q.optional or q.code in form.responses for q in form.page)
+        ):
+            self._save_form(form.turned())
+
     def go_back(self) -> None:
-        """To the previous question of the same questionnaire. A trial cannot be revisited."""
+        """To the previous page of the same questionnaire. A trial cannot be revisited."""
         if self.can_go_back and self.form is not None:
-            earlier = replace(self.form, position=self.form.position - 1)
+            earlier = replace(self.form, position=self.form.page_start - 1)
             self._state = replace(self._state, form=earlier)
 
     def change_audio(self, audio: Mapping[str, object]) -> None:
@@ -347,6 +361,11 @@ class ListeningSession:
         name = self.protocol.all_questionnaires[stop.questionnaires_done]
         form = Form(name, self.snapshot.questionnaires[name], responses.get(name, {}))
         return _State(stop, form=form.resumed(self.words))
+
+    def _save_form(self, form: Form) -> None:
+        then = self._onward() if form.is_complete else replace(self._state, form=form)
+        saved = (form.name, form.responses, form.is_complete, form.score)
+        self._commit(events.Responded(*saved, then.stop.page), then)
 
     def _onward(self) -> _State:
         return self._at(self._next_stop[self._state.stop], {})

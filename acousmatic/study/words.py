@@ -130,6 +130,10 @@ class Words(TomlModel):
     question_progress: str = _word(_QUESTIONS, "Question {number} of {total}")
     option_keys: str = _word(_QUESTIONS, "A number key marks an answer. Enter continues.")
     typing_keys: str = _word(_QUESTIONS, "Type your answer. Enter continues.")
+    grid_keys: str = _word(
+        _QUESTIONS, "A number key answers the framed row. The arrow keys move. Enter continues."
+    )
+    grid_unfinished: str = _word(_QUESTIONS, "Please answer the framed row too.")
     back: str = _word(_QUESTIONS, "Back")
     skip: str = _word(_QUESTIONS, "I prefer not to say")
     answer_missing: str = _word(_QUESTIONS, "Please answer this question.")

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.real_audio
 
 RATE = 48_000
 # The third worked example of the index: 40, 8, 6 and 10 years, and then these options.
-MSI_KEYS, MSI_SCORE = (40, 8, 6, 10, 3, 1, 2, 2, 3, 4), 731
+MSI_KEYS, MSI_SCORE = (40, 8, 6, 10, 3, 2, 2, 2, 3, 4), 731
 SAA_KEYS, SAA_SCORE = (2, 1, 2, 1, 3), 4
 
 

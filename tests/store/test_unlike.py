@@ -174,8 +174,8 @@ def test_scores_and_wordings_are_compared_but_a_dropped_questionnaire_is_not(stu
     run_listener(study)
     assert select_answers(database).warning is None
     form = study.load_questionnaire("saa")
-    scoring = form.scoring.model_copy(update={"intercept": 10.0})
-    save_toml(study.questionnaire_path("saa"), form.model_copy(update={"scoring": scoring}))
+    scoring = form.scores[0].model_copy(update={"intercept": 10.0})
+    save_toml(study.questionnaire_path("saa"), form.model_copy(update={"scores": (scoring,)}))
     run_listener(study)
     warning = select_answers(database).warning
     assert "different scoring rules," in warning and "SAA (intercept = 10.0)" in warning

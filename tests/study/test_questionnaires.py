@@ -41,12 +41,12 @@ def filled(questionnaire, responses):
 def test_msi_worked_examples(msi, responses, logit, score):
     form = filled(msi, [int(word) if word.isdigit() else word for word in responses.split()])
     assert form.is_complete
-    assert msi.logit_or_sum(form.responses) == pytest.approx(logit, abs=1e-9)
+    assert msi.total(msi.scores[0], form.responses) == pytest.approx(logit, abs=1e-9)
     assert form.score == score
 
 
 def test_msi_classes_split_above_500(msi):
-    assert [msi.scoring.band(score) for score in (500, 501)] == ["500 or less", "above 500"]
+    assert [msi.scores[0].band(score) for score in (500, 501)] == ["500 or less", "above 500"]
 
 
 def test_coursework_is_dropped_when_the_listener_goes_back_and_says_no(msi):
@@ -83,7 +83,7 @@ def test_saa_runs_from_0_to_6_in_four_bands(study):
     every_way = itertools.product(*([o.code for o in q.options] for q in saa.questions))
     assert len(saa.questions) == 5
     assert {filled(saa, responses).score for responses in every_way} == set(range(7))
-    assert [saa.scoring.band(score) for score in range(7)] == ["0", "1", "2", *["3 or more"] * 4]
+    assert [saa.scores[0].band(score) for score in range(7)] == ["0", "1", "2", *["3 or more"] * 4]
     assert "not validated" in saa.note
 
 
@@ -122,7 +122,11 @@ def test_passing_over_a_question_that_counts_leaves_no_score(study):
         ('code = "fragments"', 'code = "local"', r"line \d+.*two options of 'composing'"),
         ("points_each = 0.027", "points = 0.027", r"line \d+.*points"),
         ('"above 500" }', '"above 500", up_to = 400 }', r"line \d+.*higher up_to"),
-        ("format = 1", "format = 2", "newer version"),
+        ("format = 2", "format = 3", "newer version"),
+        ('name = "MSI"', 'name = "MSI"\nquestions = ["aeg"]', "counts 'aeg'"),
+        ('code = "college"', 'code = "college"\ngrid = "agree"', "grid 'agree', which is not"),
+        ('code = "age"', 'code = "age"\nreversed = true', "'age' is no choice"),
+        ("[[scores]]", "[scoring]\nmetod = 1", r"line \d+.*Did you mean “method”"),
     ],
 )
 def test_a_mistake_in_a_definition_is_named(study, old, new, cause):
@@ -130,3 +134,9 @@ def test_a_mistake_in_a_definition_is_named(study, old, new, cause):
     path.write_text(path.read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8")
     with pytest.raises(UserError, match=cause):
         study.load_questionnaire("msi")
+
+
+def test_no_comes_before_yes_throughout_a_new_study(study):
+    forms = map(study.load_questionnaire, study.load_protocol().all_questionnaires)
+    labels = {tuple(each.label for each in q.options) for form in forms for q in form.questions}
+    assert {each for each in labels if "Yes" in each} == {("No", "Yes")}

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QInputDialog, QListWidget
+from PySide6.QtWidgets import QApplication, QListWidget
 
 from acousmatic.study.block import PAPERS_BLOCK
 from acousmatic.study.protocol import Protocol
@@ -208,9 +208,9 @@ def test_a_question_that_others_depend_on_is_not_removed(editor, study, message_
 
 
 def test_a_new_questionnaire_is_put_to_the_next_listener(editor, study):
-    def give_title(dialog: QInputDialog):
-        dialog.setTextValue("../Händer?")
-        dialog.accept()
+    def give_title(dialog):
+        find(dialog, "Title").setText("../Händer?")
+        find(dialog, "Write the first question").click()
         when_dialog_opens(fill_in_question)
 
     when_dialog_opens(give_title)

@@ -38,7 +38,7 @@ class ProcedurePage(FormPage):
         self.switch(("training",), "Training", _advice("training"))
         order = RunningOrder(file, prospects.study)
         advice = "The ticked ones are asked, in this order."
-        self.add_row("Questionnaires", order, advice, order.buttons)
+        self.add_row("Questionnaires", order, advice, order.buttons, order.objection)
         self.on_refresh(order.refresh)
 
         self.section("On this computer")

@@ -1,5 +1,6 @@
 """What a protocol would come to with the study's sounds: whether it can run, and for how long."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -7,10 +8,11 @@ from acousmatic.errors import UserError
 from acousmatic.stimuli.manifest import manifest_path
 from acousmatic.stimuli.stimulus_set import load_stimuli
 from acousmatic.study.block import Materials, materials_of
-from acousmatic.study.feasibility import UnworkableDesign, check_design
+from acousmatic.study.feasibility import check_design
 from acousmatic.study.folder import Study
 from acousmatic.study.length import SessionLength, Workload, session_length
 from acousmatic.study.protocol import Protocol
+from acousmatic.study.questionnaire import Questionnaire, check_score_names
 
 
 class Prospects:
@@ -20,6 +22,7 @@ class Prospects:
         self.study = study
         self._materials: Materials = {}
         self._workload: Workload | None = None
+        self._questionnaires: dict[str, tuple[object, Questionnaire | None]] = {}
         self._materials_from: object = None
         self._workload_from: object = None
 
@@ -33,11 +36,20 @@ class Prospects:
         return self._materials
 
     def obstacle(self, protocol: Protocol) -> str:
-        """Why it cannot be run on these sounds, or "". Without sounds there is no telling."""
+        """Why it cannot be run, or "". Without sounds there is no telling of the blocks."""
         try:
             if materials := self.materials:
                 check_design(protocol, materials)
-        except UnworkableDesign as error:
+        except UserError as error:
+            return str(error)
+        return self.score_clash(protocol, {})
+
+    def score_clash(self, protocol: Protocol, edited: Mapping[str, Questionnaire]) -> str:
+        """Why its questionnaires cannot be asked together, or "". `edited` replace their files."""
+        asked = (edited.get(name) or self._load(name) for name in protocol.all_questionnaires)
+        try:
+            check_score_names(filter(None, asked))
+        except UserError as error:
             return str(error)
         return ""
 
@@ -50,6 +62,14 @@ class Prospects:
             with suppress(UserError):
                 self._workload = Workload.of(self.study)
         return self._workload and session_length(protocol, self.materials, self._workload)
+
+    def _load(self, name: str) -> Questionnaire | None:
+        stamp = _stamp(self.study.questionnaire_path(name))
+        if name not in self._questionnaires or self._questionnaires[name][0] != stamp:
+            self._questionnaires[name] = (stamp, None)
+            with suppress(UserError):
+                self._questionnaires[name] = (stamp, self.study.load_questionnaire(name))
+        return self._questionnaires[name][1]
 
 
 def _stamp(path: Path) -> object:

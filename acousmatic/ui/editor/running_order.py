@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from acousmatic.study.folder import Study
 from acousmatic.ui.editor.edited_file import EditedFile
-from acousmatic.ui.widgets import button, container, disable_because, row
+from acousmatic.ui.widgets import button, container, disable_because, label, row
 
 _BEFORE, _AFTER = ("questionnaires_before",), ("questionnaires",)
 
@@ -23,6 +23,7 @@ class RunningOrder(QListWidget):
         self._earlier = button("Ask earlier", partial(self._move, -1))
         self._later = button("Ask later", partial(self._move, 1))
         self.buttons = container(row(self._earlier, self._later, None, margins=(0, 4, 0, 0)))
+        self.objection = label("", "error")
         self.itemChanged.connect(self._save)
         self.currentRowChanged.connect(self._update_buttons)
 
@@ -40,6 +41,9 @@ class RunningOrder(QListWidget):
                     QListWidgetItem(name, self).setCheckState(state)
                 self._pairs = self._add_pairs(len(before))
         self._update_buttons()
+        objections = self._file.objections
+        self.objection.setText(objections.get(_BEFORE) or objections.get(_AFTER, ""))
+        self.objection.setVisible(bool(self.objection.text()))
 
     def _add_pairs(self, place: int = 0) -> QListWidgetItem:
         item = QListWidgetItem("— the pairs —")

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QInputDialog, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from acousmatic.errors import UserError
 from acousmatic.files.atomic import when_free, write_atomically
@@ -18,18 +18,15 @@ from acousmatic.store.versions import read_versions
 from acousmatic.study.folder import Study
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.questionnaire import Questionnaire
+from acousmatic.study.questionnaire_text import questionnaire_text
 from acousmatic.study.words import Words
-from acousmatic.ui.dialogs import confirm, open_file, run_dialog
+from acousmatic.ui.dialogs import confirm, open_file
 from acousmatic.ui.editor.edited_file import EditedFile
 from acousmatic.ui.editor.form_page import FormPage
+from acousmatic.ui.editor.new_questionnaire import ask_new_questionnaire
 from acousmatic.ui.editor.procedure import ProcedurePage
 from acousmatic.ui.editor.prospects import Prospects
-from acousmatic.ui.editor.questionnaire import (
-    QuestionnairePage,
-    ask_new_question,
-    new_questionnaire_text,
-    page_structure,
-)
+from acousmatic.ui.editor.questionnaire import QuestionnairePage, page_structure
 from acousmatic.ui.editor.wording import listener_pages, unused_pages, wording_page
 from acousmatic.ui.widgets import EmptyState, Notice, button, column, label, row, scrolling
 from acousmatic.ui.workspace import Workspace
@@ -63,6 +60,7 @@ class StudyTab(QWidget):
         self._not_saved = Notice()
         self._area = scrolling(QWidget())
         self._built_from: object = None
+        self._shows_rules = False
 
         left = column(self._contents, button("New questionnaire…", self._new_questionnaire))
         right = column(self._file_error, (self._area, 1), self._not_saved, label(_SAVING, "muted"))
@@ -95,6 +93,18 @@ class StudyTab(QWidget):
         file.saved.connect(self._workspace.protocol_changed)
         return file
 
+    def _open_questionnaire(self, name: str) -> EditedFile:
+        def obstacle(edited: Questionnaire) -> str:
+            protocol = self._protocol.content
+            return self._prospects.score_clash(protocol, {name: edited}) if protocol else ""
+
+        path = self._workspace.study.questionnaire_path(name)
+        return self._watch(EditedFile(self, path, Questionnaire, obstacle))
+
+    def _show_rules(self, shown: bool) -> None:
+        self._shows_rules = shown
+        self._show_page()
+
     def _reload(self) -> None:
         if self._workspace.study.questionnaire_names() != list(self._questionnaires):
             self._list_contents()
@@ -106,8 +116,7 @@ class StudyTab(QWidget):
         current = self._contents.currentItem()
         select = select or (current.data(_PLACE) if current else None)
         self._questionnaires = {
-            name: self._questionnaires.get(name)
-            or self._watch(EditedFile(self, study.questionnaire_path(name), Questionnaire))
+            name: self._questionnaires.get(name) or self._open_questionnaire(name)
             for name in study.questionnaire_names()
         }
         sections = {
@@ -146,7 +155,7 @@ class StudyTab(QWidget):
         self._not_saved.say(elsewhere and f"A change is not saved yet. See {elsewhere}.", "warning")
         shape: object = file.content is None
         if section == _QUESTIONS and file.content is not None:
-            shape = page_structure(file.content)
+            shape = (page_structure(file.content), self._shows_rules)
         if self._built_from != (section, name, shape):
             self._built_from = (section, name, shape)
             self._replace_page(self._build_page(section, name, file))
@@ -174,12 +183,14 @@ class StudyTab(QWidget):
                 "Open the file, mend the mistake and save it, or restore an earlier version.",
             )
         if section == _QUESTIONS:
-            return QuestionnairePage(file)
+            return QuestionnairePage(file, self._shows_rules, self._show_rules)
         if section == _WORDING:
             return wording_page(file, name)
         return ProcedurePage(file, self._prospects)
 
     def _replace_page(self, page: QWidget) -> None:
+        focused = self._area.focusWidget()
+        in_focus = focused.accessibleName() if focused and focused.hasFocus() else None
         old = self._area.takeWidget()
         same_file = getattr(old, "file", None) is getattr(page, "file", None)
         position = self._area.verticalScrollBar().value()
@@ -191,24 +202,23 @@ class StudyTab(QWidget):
         self._area.setWidget(page)
         if same_file and isinstance(page, QuestionnairePage):
             self._area.verticalScrollBar().setValue(position)
+            for control in page.findChildren(QWidget) if in_focus else ():
+                if control.accessibleName() == in_focus:
+                    control.setFocus()
 
     def _new_questionnaire(self) -> None:
-        dialog = QInputDialog(self)
-        dialog.setWindowTitle("New questionnaire")
-        dialog.setLabelText("Its title, which the listener sees above each question:")
-        title = dialog.textValue().strip() if run_dialog(dialog) else ""
-        first = ask_new_question(self, "question_1") if title else None
-        if first is None:
+        questionnaire = ask_new_questionnaire(self)
+        if questionnaire is None:
             return
         study = self._workspace.study
-        words = "_".join(re.findall(r"\w+", title.lower()))[:40]
+        words = "_".join(re.findall(r"\w+", questionnaire.title.lower()))[:40]
         stem = name = portable_name(words or "questionnaire")
         copies = 1
         while study.questionnaire_path(name).exists():
             copies += 1
             name = f"{stem}_{copies}"
         study.questionnaires_folder.mkdir(exist_ok=True)
-        write_atomically(study.questionnaire_path(name), new_questionnaire_text(title, first))
+        write_atomically(study.questionnaire_path(name), questionnaire_text(questionnaire))
         self._list_contents(select=[_QUESTIONS, name])
         if self._protocol.content is not None:
             asked = self._protocol.value(("questionnaires",))

@@ -42,6 +42,8 @@ _CAPTIONS = {
     "skip": "Button to skip",
     "option_keys": "Hint for a choice",
     "typing_keys": "Hint for typing",
+    "grid_keys": "Hint for a grid",
+    "grid_unfinished": "When a row is left open",
     "fault": "When the sound fails",
     "listen_again": "Button to listen again",
     "not_saved": "When saving fails",

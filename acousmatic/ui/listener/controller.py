@@ -61,6 +61,14 @@ class SessionController(QObject):
         self.changed.emit()
         return objection
 
+    def mark(self, code: str, response: Response) -> None:
+        self.session.mark(code, response)
+        self.changed.emit()
+
+    def leave_grid(self) -> None:
+        self.session.leave_grid()
+        self.changed.emit()
+
     def go_back(self) -> None:
         self.session.go_back()
         self.changed.emit()

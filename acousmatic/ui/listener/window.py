@@ -9,6 +9,7 @@ from acousmatic.study.words import fill
 from acousmatic.ui.keys import stands_for
 from acousmatic.ui.listener.controller import SessionController
 from acousmatic.ui.listener.fonts import FontScale, breakable, reading_direction
+from acousmatic.ui.listener.grid_page import GridPage
 from acousmatic.ui.listener.page import PageWidget
 from acousmatic.ui.listener.question_page import QuestionPage
 from acousmatic.ui.listener.sound_pages import ListeningPage
@@ -134,7 +135,7 @@ class ListenerWindow(QWidget):
 
     def _current_place(self) -> tuple[object, ...]:
         session, form = self._session, self._session.form
-        question = form and (form.name, form.position)
+        question = form and (form.name, form.page_start)
         return session.save_error is not None, session.page, session.answered, question
 
     def _turn_page(self) -> PageWidget:
@@ -142,6 +143,8 @@ class ListenerWindow(QWidget):
         page_widget: PageWidget
         if session.save_error:
             page_widget = NotSavedPage(self._controller, self._scale)
+        elif session.form and session.form.question.grid:
+            page_widget = GridPage(self._controller, self._scale, session.form)
         elif session.form:
             page_widget = QuestionPage(self._controller, self._scale, session.form)
         elif session.page is Page.TRIAL:

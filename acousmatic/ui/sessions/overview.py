@@ -42,10 +42,10 @@ class Overview:
 
     def score_notes(self) -> list[str]:
         notes = (
-            f"{each.scoring.name}: {each.note}"
+            f"{', '.join(scoring.name for scoring in each.scores)}: {each.note}"
             for version in self.versions
             for each in version.snapshot.questionnaires.values()
-            if each.scoring and each.note
+            if each.scores and each.note
         )
         return list(dict.fromkeys(notes))
 
