@@ -33,7 +33,7 @@ def procedure(dataset: Dataset) -> list[str]:
             for topic, sentence in _sentences(snapshot, asked):
                 topics.setdefault(topic, Counter())[sentence] += count
     rigs = (row[1:] for row in dataset.condition_counts() if row[0] == "rig")
-    topics["rig"] = Counter({f"The playback rig was: {rig}": count for rig, count in rigs})
+    topics["rig"] = Counter({f"The playback rig was “{rig}”": count for rig, count in rigs})
     sentences = [
         f"{sentence}." if count == recorded else f"{sentence} ({counted(count, 'listener')})."
         for versions in topics.values()

@@ -13,7 +13,7 @@ from acousmatic.results.views.results import Results
 from acousmatic.results.views.scale import MATERIALS
 from tests.support.results import dataset_of, notes, part
 from tests.support.scales import differing_listeners
-from tests.support.studies import change_protocol, make_study, run_listener
+from tests.support.studies import AUDIO, change_protocol, make_study, run_listener
 
 
 def results_of(values):
@@ -59,7 +59,8 @@ def test_materials_have_a_view_only_where_there_are_several():
     assert first["S1"] > 0.5 and second["S1"] < -0.5
 
 
-def test_the_procedure_is_what_the_listeners_met(tmp_path):
+def test_the_procedure_is_what_the_listeners_met(tmp_path, monkeypatch):
+    monkeypatch.setitem(AUDIO, "rig", "ring")
     study = make_study(
         tmp_path / "study", question="Which is warmer?", replays=2, questionnaires=()
     )
@@ -73,6 +74,7 @@ def test_the_procedure_is_what_the_listeners_met(tmp_path):
     assert "The question was “Which is warmer?”, answered by a forced choice." in said
     assert "all 6 pairs (2 listeners)" in said and "4 of the 6 possible pairs (1 listener)" in said
     assert "up to 2 times (2 listeners)" in said and "never asked" not in said
+    assert "The playback rig was “Ring of 8”." in said
     rest = " ".join(procedure(dataset.without({late: "late"})))
     assert "up to 2 times." in rest and "could not be replayed" not in rest
 
