@@ -89,7 +89,7 @@ def test_pdf_has_every_view_and_is_marked_on_every_page(tmp_path):
     text = " ".join(pages)
     assert all(heading in text for heading in ("Methods", *VIEWS, "Group 2:", "--groups=2"))
     numbers = {int(number) for number in re.findall(r"Figure (\d+)\.", text)}
-    assert numbers == set(range(1, 19))
+    assert numbers == set(range(1, 20))
 
 
 @pytest.mark.slow
