@@ -11,7 +11,13 @@ from typing import Annotated
 
 import typer
 
-from acousmatic.cli.models import FeaturesFile, with_feature_table
+from acousmatic.cli.models import (
+    FeaturesFile,
+    Measures,
+    NoFeatures,
+    feature_choice,
+    with_chosen_features,
+)
 from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
 from acousmatic.results.arrays import write_draws
@@ -39,12 +45,14 @@ def fit_model(
         bool, typer.Option("--save", help="Keep the fit in the study, where the app will show it.")
     ] = False,
     features: FeaturesFile = None,
+    measure: Measures = None,
+    no_features: NoFeatures = False,
     *,
     dataset: Dataset,
     request: Request,
 ) -> None:
     """Find each group's consensus ranking, or with --model a scale for each listener."""
-    dataset = with_feature_table(dataset, features, request.model)
+    choice = feature_choice(request.model, features, measure, no_features)
     if draws_out is not None:
         _check_destination(draws_out)
     if save and dataset.origin != "study":
@@ -52,6 +60,7 @@ def fit_model(
     # Else Python walks all of numba's objects as it exits, which takes longer than a small fit.
     atexit.register(gc.freeze)
     with interruptible_progress() as progress:
+        dataset = with_chosen_features(dataset, request.model, choice, progress)
         analysis = request.model.run(request, dataset, progress=progress)
     # Printed first, so that a failure to write does not cost the result.
     _print(fit_summary(dataset, analysis), partial(fit_text, analysis), as_json)

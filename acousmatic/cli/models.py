@@ -1,4 +1,4 @@
-"""`--model`, with the options of every model, and `--features` for those that use them."""
+"""`--model`, with the options of every model, and the features of those that use them."""
 
 import sys
 from collections.abc import Sequence
@@ -9,12 +9,25 @@ import typer
 
 from acousmatic.cli.options import Command, flag_of, option_parameter, supplying, value_type
 from acousmatic.errors import InputError, UserError
+from acousmatic.progress import Progress
+from acousmatic.results.commands import flags_for
 from acousmatic.results.dataset import Dataset
+from acousmatic.results.feature_choice import MEASURES, FeatureChoice
 from acousmatic.results.model import Model, Option, Request, options_of, settings_from
 
 FeaturesFile = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="A table with a row for each item, for feature effects."),
+]
+Measures = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME",
+        help=f"A feature to measure in a study's sounds: {', '.join(MEASURES)}. Repeats.",
+    ),
+]
+NoFeatures = Annotated[
+    bool, typer.Option("--no-features", help="Leave out the features of a study's recipe.")
 ]
 
 
@@ -56,15 +69,28 @@ def refuse(flag: str, chosen: Model, owners: Sequence[Model]) -> None:
     raise UserError(f"{flag} needs --model {names}: the model {chosen.name} would ignore it.")
 
 
-def with_feature_table(dataset: Dataset, path: Path | None, model: Model) -> Dataset:
-    if path is None:
-        return dataset
-    from acousmatic.results.features import with_features_from
+def feature_choice(
+    model: Model, table: Path | None, measures: list[str] | None, none: bool
+) -> FeatureChoice:
     from acousmatic.results.registry import MODELS
 
+    choice = FeatureChoice(str(table.absolute()) if table else None, tuple(measures or ()), none)
+    flags = list(dict.fromkeys(flag.partition("=")[0] for flag in flags_for(choice)))
+    if flags and not model.uses_features:
+        refuse(flags[0], model, [each for each in MODELS.values() if each.uses_features])
+    if flags[1:]:
+        raise UserError(f"Give {flags[0]} or {flags[1]}, and not both: features have one source.")
+    return choice
+
+
+def with_chosen_features(
+    dataset: Dataset, model: Model, choice: FeatureChoice, progress: Progress
+) -> Dataset:
     if not model.uses_features:
-        refuse("--features", model, [each for each in MODELS.values() if each.uses_features])
-    fuller = with_features_from(dataset, path)
+        return dataset
+    from acousmatic.results.features import with_features
+
+    fuller = with_features(dataset, choice, progress)
     for note in fuller.notes[len(dataset.notes) :]:
         print(f"Note: {note}", file=sys.stderr)
     return fuller

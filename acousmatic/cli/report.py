@@ -8,13 +8,22 @@ from typing import Annotated
 
 import typer
 
-from acousmatic.cli.models import FeaturesFile, refuse, with_feature_table
+from acousmatic.cli.models import (
+    FeaturesFile,
+    Measures,
+    NoFeatures,
+    feature_choice,
+    refuse,
+    with_chosen_features,
+)
 from acousmatic.cli.progress import interruptible_progress
 from acousmatic.errors import UserError
 from acousmatic.results.chapters import analyse_each, chapters_of
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.mallows import MOST_GROUPS, MallowsAnalysis
-from acousmatic.results.model import Request
+from acousmatic.results.model import SEED, Request
+from acousmatic.results.model_comparison import compare
+from acousmatic.results.registry import MODELS
 from acousmatic.results.views.results import Results, ViewOptions
 from acousmatic.wording import listed, quoted
 
@@ -55,6 +64,22 @@ def report(
         str | None, typer.Option(metavar="CODE", help="The listener to show in detail.")
     ] = None,
     features: FeaturesFile = None,
+    measure: Measures = None,
+    no_features: NoFeatures = False,
+    colour_by: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The covariate that colours the map.")
+    ] = None,
+    groups_from: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.npz", help="A saved Mallows fit, whose groups colour the map."),
+    ] = None,
+    comparing: Annotated[
+        bool, typer.Option("--compare", help="Also say which model to believe, as compare does.")
+    ] = False,
+    compare_seed: Annotated[
+        int | None,
+        typer.Option(min=0, max=SEED.limits[1], help="The same, with this in place of --seed."),
+    ] = None,
     by_material: Annotated[
         bool, typer.Option("--by-material", help="Also give each material a chapter of its own.")
     ] = False,
@@ -70,24 +95,45 @@ def report(
         raise UserError(
             f"The report cannot be drawn, because a library is missing: {error}."
         ) from error
+    from acousmatic.results.grouping import grouping_in
 
     if (choose_groups or max_groups) and not request.model.size_limit:
         flag = "--choose-groups" if choose_groups else "--max-groups"
         refuse(flag, request.model, [MallowsAnalysis])
-    dataset = with_feature_table(dataset, features, request.model)
+    if (colour_by or groups_from) and not request.model.borrows_groups:
+        flag = "--colour-by" if colour_by else "--groups-from"
+        refuse(flag, request.model, [each for each in MODELS.values() if each.borrows_groups])
+    choice = feature_choice(request.model, features, measure, no_features)
     data = dataset.comparisons
     _require_among("--top", top or (), data.items)
     _require_among("--bottom", bottom or (), data.items)
     _require_among("--listener", () if listener is None else [listener], data.listeners)
+    _require_among("--colour-by", () if colour_by is None else [colour_by], dataset.covariates)
     if top_k is not None and not 0 < top_k < len(data.items):
         raise UserError(f"--top-k must be from 1 to {len(data.items) - 1}, not {top_k}.")
     prepare_report(out)
-    choices = ViewOptions(top_k, tuple(top or ()), tuple(bottom or ()), listener=listener)
+    choices = ViewOptions(
+        top_k, tuple(top or ()), tuple(bottom or ()), listener=listener, colour=colour_by
+    )
 
     largest = max_groups or (MOST_GROUPS.default if choose_groups else None)
     request = replace(request, largest_size=largest, choose_size=choose_groups)
     with interruptible_progress() as progress:
-        chapters = [Results(each) for each in chapters_of(dataset, by_material=by_material)]
+        chapters = [
+            Results(
+                with_chosen_features(each, request.model, choice, progress),
+                grouping=grouping_in(groups_from, each) if groups_from else None,
+            )
+            for each in chapters_of(dataset, by_material=by_material)
+        ]
+        if comparing or compare_seed is not None:
+            seed = request.settings.seed if compare_seed is None else compare_seed
+            chapters = [
+                replace(
+                    each, comparison=compare(each.dataset.comparisons, seed=seed, progress=progress)
+                )
+                for each in chapters
+            ]
         chapters = analyse_each(chapters, request, progress=progress)
         write_report(out, chapters, choices, progress=progress)
     for each in chapters:
@@ -100,4 +146,5 @@ def report(
 def _require_among(option: str, given: Iterable[str], names: Collection[str]) -> None:
     for name in given:
         if name not in names:
-            raise UserError(f"{option} is {quoted(name)}, but the data have {listed(list(names))}.")
+            have = listed(list(names)) or "none"
+            raise UserError(f"{option} is {quoted(name)}, but the data have {have}.")

@@ -12,6 +12,7 @@ import numpy as np
 from acousmatic.errors import UserError
 from acousmatic.files.ambiguity import Ambiguity, suggest
 from acousmatic.files.cells import heading_key
+from acousmatic.results.feature_choice import FeatureChoice
 from acousmatic.tables.filters import by_column, in_words, nothing_left, values_meant
 from acousmatic.tables.options import Filter
 from acousmatic.wording import capitalised, listed, natural_key, quoted
@@ -60,8 +61,7 @@ class Features:
     values: dict[str, dict[str, float | str]] = field(default_factory=dict)
     source: str = ""
     """Completes "from ..." in the methods text."""
-    arguments: tuple[str, ...] = ()
-    """The flags with which the command line gets the same features."""
+    choice: FeatureChoice = field(default_factory=FeatureChoice)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

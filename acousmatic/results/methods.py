@@ -65,9 +65,14 @@ def convergence_sentence(found: Convergence, quantities: str, cite: Cite) -> str
     )
 
 
-def commands(dataset: Dataset, analysis: Analysis, choices: ViewOptions, out: str) -> list[str]:
+def commands(
+    dataset: Dataset, analysis: Analysis, choices: ViewOptions, out: str, *flags: str
+) -> list[str]:
     """The report command, after any others that the model needs."""
     fit, (earlier, more) = analysis.fit, analysis.commands(dataset)
+    more += flags
+    if analysis.borrows_groups and choices.colour in dataset.covariates:
+        more.append(f"--colour-by={choices.colour}")
     if choices.k:
         more.append(f"--top-k={choices.k_for(fit)}")
     for flag, chosen in (("--top", choices.top), ("--bottom", choices.bottom)):

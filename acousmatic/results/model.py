@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from acousmatic.progress import Progress
 from acousmatic.results.dataset import Dataset
+from acousmatic.results.inputs import Inputs
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
 from analysis.convergence import Convergence
-from analysis.options import Option, options_of, settings_from, values_of
+from analysis.options import SEED, Option, options_of, settings_from, values_of
 from analysis.summaries import Posterior
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from acousmatic.results.views.results import View
 
 __all__ = [
+    "SEED",
     "Analysis",
     "Model",
     "Option",
@@ -51,14 +53,17 @@ class Analysis(ABC):
     """A subclass is a model, and its instances are its results. Both must pickle."""
 
     name: ClassVar[str]  # in saved fits, so it never changes
+    title: ClassVar[str] = ""  # in the list of models
     settings_type: ClassVar[type]  # declared as `analysis.options` describes
     size_option: ClassVar[str]  # the setting that stands beside the Analyse button
     size_limit: ClassVar[Option | None] = None  # declares `largest_size`, if it can compare sizes
     uses_features: ClassVar[bool] = False  # those of the Dataset
+    borrows_groups: ClassVar[bool] = False  # from a Mallows fit, to colour its listeners
     views: ClassVar[Sequence["View"]]
     main_view: ClassVar["View"]  # shown when a fit arrives
 
     fit: Posterior  # the draws, their convergence and the summaries of ranks
+    inputs: Inputs | None = None  # if features or covariates can go into it
     notice: str = ""  # what was asked for and could not be done
 
     @classmethod
@@ -75,7 +80,7 @@ class Analysis(ABC):
 
     def is_outdated_by(self, dataset: Dataset) -> bool:
         """Whether something that went into the fit, besides the answers, has since changed."""
-        return False
+        return self.inputs is not None and self.inputs.differ_from(dataset)
 
     def stored(self) -> tuple[Summary, dict[str, Array]]:
         """Header keys and arrays to save, beyond the answers, settings, draws and convergence."""

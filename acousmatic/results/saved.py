@@ -27,6 +27,7 @@ from acousmatic.results.arrays import (
     write_arrays,
 )
 from acousmatic.results.dataset import Dataset, Origin, fingerprint
+from acousmatic.results.inputs import Inputs
 from acousmatic.results.model import Analysis, Summary
 from acousmatic.results.registry import MODELS
 from acousmatic.store.opening import open_database
@@ -63,6 +64,7 @@ class Header(Generic[_Settings]):
     convergence: Convergence
     attribute: str | None = None  # unknown in format 1
     where: tuple[Filter, ...] = ()
+    inputs: Inputs | None = None
 
 
 @dataclass(frozen=True)
@@ -73,10 +75,16 @@ class SavedFit:
     @property
     def description(self) -> str:
         model = MODELS[self.header.model].describe(self.header.settings)
-        return ", ".join(filter(None, (in_words(self.header.where), model)))
+        inputs = self.header.inputs.description if self.header.inputs else ""
+        return ", ".join(filter(None, (in_words(self.header.where), model, inputs)))
 
     def is_stale(self, dataset: Dataset) -> bool:
         return self.header.fingerprint != dataset.fingerprint
+
+    def is_outdated_by(self, dataset: Dataset) -> bool:
+        """Whether its covariates have changed, or its features if they have the same source."""
+        inputs = self.header.inputs
+        return inputs is not None and inputs.differ_from(dataset, other_sources_too=False)
 
     def is_of(self, dataset: Dataset) -> bool:
         """Whether it is of the same part of the same source, now or earlier."""
@@ -116,6 +124,7 @@ def save_fit(study: Study, dataset: Dataset, analysis: Analysis) -> SavedFit:
         convergence=fit.convergence,
         attribute=data.attributes[0],
         where=dataset.filters,
+        inputs=analysis.inputs,
     )
     keys, arrays = analysis.stored()
     text = json.dumps({**keys, **asdict(header), "saved_at": header.saved_at.isoformat()})

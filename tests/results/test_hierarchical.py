@@ -8,6 +8,7 @@ import pytest
 from scipy.special import expit, ndtr
 
 from acousmatic.results.dataset import Covariate, Features
+from acousmatic.results.feature_choice import FeatureChoice
 from acousmatic.results.methods import commands
 from acousmatic.results.model import Request, options_of
 from acousmatic.results.model_comparison import comparison_text
@@ -20,6 +21,7 @@ from analysis import ThurstoneSettings
 from tests.support.answers import ITEMS, QUICK_FLAGS, two_camps, write_table
 from tests.support.cli import run_cli
 
+CHOICE = FeatureChoice("sizes.csv")
 BRIEF = ThurstoneSettings(seed=1, max_iterations=40, chains=2, dimensions=1)
 
 
@@ -98,19 +100,25 @@ def test_a_saved_fit_comes_back_whole_and_goes_stale_with_its_covariates(answers
     dataset = replace(
         read_source(answers),
         covariates={"age": Covariate(ages)},
-        features=Features({"size": {item: float(len(item)) for item in ITEMS}}, "x", ("--y",)),
+        features=Features({"size": {item: float(len(item)) for item in ITEMS}}, "x", CHOICE),
     )
     model, study = MODELS["bradley-terry"], Study.create(tmp_path / "study")
     made = model.run(Request(model, BRIEF), dataset)
     loaded = load_fit(save_fit(study, dataset, made).path)
     assert type(loaded) is model and loaded.summary() == made.summary()
     assert loaded.fit.draws.keys() == made.fit.draws.keys()
-    assert list_fits(study)[0][0].description == "Hierarchical Bradley-Terry, 1 dimension"
-    assert "--model=bradley-terry --y" in commands(dataset, loaded, ViewOptions(), "r.pdf")[-1]
+    [saved], _ = list_fits(study)
+    assert saved.description.endswith("Bradley-Terry, 1 dimension, features size, covariates age")
+    [command] = commands(dataset, loaded, ViewOptions(), "r.pdf")
+    assert "--model=bradley-terry --features=sizes.csv" in command
     assert all(view.build(Results(dataset, loaded)) for view in model.views)
     assert not Results(dataset, loaded).stale
     older = replace(dataset, covariates={"age": Covariate({**ages, "P1": 70.0})})
-    assert Results(older, loaded).stale
+    assert Results(older, loaded).stale and saved.is_outdated_by(older)
+    more = {**dataset.covariates, "height": Covariate(ages)}
+    for change in ({"covariates": more}, {"covariates": {}}, {"features": Features()}):
+        changed = Results(replace(dataset, **change), loaded)
+        assert changed.stale and all(view.build(changed) for view in model.views)
 
 
 @pytest.mark.slow

@@ -203,7 +203,7 @@ def test_it_is_set_up_run_and_shown_in_the_tab(study, open_workspace, qtbot):
     assert views.results.fit.settings == TallySettings(3, "lost", 500, 1, TallyPriors(2.0))
     find(views, "Places (k)").setValue(2)
     assert cards()["Leaders"].rows == [["S2"], ["S4"]]
-    trust = ["data", "reliability", "checks", "diagnostics"]
+    trust = ["data", "reliability", "checks", "comparison", "diagnostics"]
     assert list(views.pages) == ["overview", "scale", "shares", "questionnaires", *trust]
     for key in views.pages:
         views.show_view(key)

@@ -13,7 +13,8 @@ from analysis import fit, select, simulate
 from analysis.answers import Answer
 from analysis.comparisons import comparisons_of
 
-VIEWS = {view.title: view for view in views_of(MallowsAnalysis) if view.key != "materials"}
+_SOMETIMES = ("materials", "comparison")
+VIEWS = {view.title: view for view in views_of(MallowsAnalysis) if view.key not in _SOMETIMES}
 LONG_NAMES = [
     f"{source} {path}, take {take} (close microphone, unprocessed)"
     for take, source in enumerate(["Bowed cello", "Glass", "Gravel", "Bassflöte", "Piano"], 1)

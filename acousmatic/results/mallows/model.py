@@ -47,6 +47,7 @@ class MallowsAnalysis(Analysis):
     notice: str = ""
 
     name = "mallows"
+    title = "Mallows mixture"
     settings_type = Settings
     size_option = "groups"
     size_limit = MOST_GROUPS

@@ -16,7 +16,7 @@ def is_clear(effect: Estimate) -> bool:
 
 
 def findings(fit: ThurstoneFit) -> str:
-    return " ".join([*_values(fit), *_features(fit), *_covariates(fit), *_order(fit)])
+    return " ".join([*_values(fit), *of_features(fit), *of_covariates(fit), *_order(fit)])
 
 
 def cautions(fit: ThurstoneFit) -> list[str]:
@@ -46,7 +46,7 @@ def _values(fit: ThurstoneFit) -> list[str]:
     return sentences
 
 
-def _features(fit: ThurstoneFit) -> list[str]:
+def of_features(fit: ThurstoneFit) -> list[str]:
     effects = {name: fit.estimate("feature_effects", name) for name in fit.labels["feature"]}
     clear = {name: each.mean for name, each in effects.items() if is_clear(each)}
     if effects and not clear:
@@ -58,7 +58,7 @@ def _features(fit: ThurstoneFit) -> list[str]:
     return [f"A sound's value {way} with {joined(names)}." for way, names in ways.items() if names]
 
 
-def _covariates(fit: ThurstoneFit) -> list[str]:
+def of_covariates(fit: ThurstoneFit) -> list[str]:
     if not (names := list(dict.fromkeys(term.name for term in fit.covariates))):
         return []
     if matter := [name for name in names if fit.covariate_p(name) < LEVEL]:

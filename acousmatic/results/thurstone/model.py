@@ -1,17 +1,17 @@
 """The hierarchical model behind the app's interface: how it is run, and where the rest is."""
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
 from acousmatic.progress import Progress
+from acousmatic.results.commands import flags_for
 from acousmatic.results.dataset import Dataset
+from acousmatic.results.inputs import Inputs
 from acousmatic.results.methods import Cite
 from acousmatic.results.model import Analysis, Request, Summary
-from acousmatic.results.thurstone import findings, methods, stored, summary, values
-from acousmatic.results.thurstone.stored import Inputs
+from acousmatic.results.thurstone import effects, findings, methods, stored, summary, values
+from acousmatic.results.thurstone.preference_map import PREFERENCE_MAP
 from acousmatic.results.views.data import DATA
 from acousmatic.results.views.diagnostics import diagnostics_view
 from acousmatic.results.views.questionnaires import QUESTIONNAIRES
@@ -23,7 +23,7 @@ from analysis.thurstone.fitting import fit_thurstone
 from analysis.thurstone.posterior import ThurstoneFit
 from analysis.thurstone.settings import ThurstoneSettings
 
-_LONGER = "In a command, raise --max-iterations."
+_LONGER = "Raise “Most iterations” under Advanced, or --max-iterations in a command."
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +32,19 @@ class ThurstoneAnalysis(Analysis):
     inputs: Inputs
 
     name = "thurstone"
+    title = findings.MODEL_NAMES["probit"]
     link: ClassVar[str] = "probit"
     settings_type = ThurstoneSettings
     size_option = "dimensions"
     uses_features = True
+    borrows_groups = True
     main_view = values.VALUES
     views = (
         DATA,
         values.VALUES,
+        PREFERENCE_MAP,
+        effects.FEATURES,
+        effects.COVARIATES,
         QUESTIONNAIRES,
         diagnostics_view(values.PARAMETER_NAMES, "Of each sound", _LONGER),
     )
@@ -61,12 +66,8 @@ class ThurstoneAnalysis(Analysis):
             covariates={name: each.values for name, each in dataset.covariates.items()},
             progress=progress,
         )
-        features = dataset.features
-        return cls(fit, Inputs(features.source, features.arguments, _digests(fit, dataset)))
-
-    def is_outdated_by(self, dataset: Dataset) -> bool:
-        """A column that is not at hand is not known to have changed."""
-        return not _digests(self.fit, dataset).items() <= self.inputs.digests.items()
+        covariates = fit.settings.covariate_effects != "none"
+        return cls(fit, Inputs.of(dataset, covariates=covariates))
 
     def stored(self) -> tuple[Summary, dict[str, Array]]:
         return stored.write(self.fit, self.inputs), {}
@@ -89,7 +90,7 @@ class ThurstoneAnalysis(Analysis):
 
     @classmethod
     def describe(cls, settings: ThurstoneSettings) -> str:
-        return f"{findings.MODEL_NAMES[cls.link]}, {counted(settings.dimensions, 'dimension')}"
+        return f"{cls.title}, {counted(settings.dimensions, 'dimension')}"
 
     def summary(self) -> Summary:
         return summary.of_fit(self.fit)
@@ -107,23 +108,10 @@ class ThurstoneAnalysis(Analysis):
         return methods.sentences(self.fit, self.inputs.feature_source, version, cite)
 
     def commands(self, dataset: Dataset) -> tuple[list[str], list[str]]:
-        return [], [f"--model={self.name}", *self.inputs.feature_arguments]
+        return [], [f"--model={self.name}", *flags_for(self.inputs.feature_choice)]
 
 
 class BradleyTerryAnalysis(ThurstoneAnalysis):
     name = "bradley-terry"
+    title = findings.MODEL_NAMES["logit"]
     link = "logit"
-
-
-def _digests(fit: ThurstoneFit, dataset: Dataset) -> dict[str, str]:
-    """Of each feature and covariate in the fit, as the dataset now has it."""
-    covariates = {name: each.values for name, each in dataset.covariates.items()}
-    digests = {}
-    for kind, terms, table, rows in (
-        ("feature", fit.features, dataset.features.values, fit.data.items),
-        ("covariate", fit.covariates, covariates, fit.data.listeners),
-    ):
-        for name in dict.fromkeys(term.name for term in terms if term.name in table):
-            column = json.dumps([table[name].get(row) for row in rows])
-            digests[f"{kind} {name}"] = hashlib.sha256(column.encode()).hexdigest()
-    return digests

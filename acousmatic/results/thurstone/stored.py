@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 
 from acousmatic.results.arrays import require_array
+from acousmatic.results.inputs import Inputs
 from acousmatic.results.model import Summary
 from analysis.arrays import Array
 from analysis.comparisons import Comparisons
@@ -14,15 +15,6 @@ from analysis.thurstone.predictors import Term
 from analysis.thurstone.settings import ThurstoneSettings
 
 _SOMETIMES = ("order_effect", "consistency_sd")  # though no empty axis shows it
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """What went into the fit besides the answers."""
-
-    feature_source: str
-    feature_arguments: tuple[str, ...]
-    digests: dict[str, str]  # of each feature's and covariate's values
 
 
 @dataclass(frozen=True)

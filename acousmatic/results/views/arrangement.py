@@ -2,12 +2,13 @@
 
 from acousmatic.results.dataset import Dataset
 from acousmatic.results.model import Model
+from acousmatic.results.views.comparison import COMPARISON
 from acousmatic.results.views.overview import OVERVIEW
 from acousmatic.results.views.reliability import RELIABILITY
 from acousmatic.results.views.results import Question, View
 from acousmatic.results.views.scale import CHECKS, MATERIALS, SCALE
 
-_OF_EVERY_MODEL = (OVERVIEW, SCALE, MATERIALS, RELIABILITY, CHECKS)
+_OF_EVERY_MODEL = (OVERVIEW, SCALE, MATERIALS, RELIABILITY, CHECKS, COMPARISON)
 
 
 def views_of(model: Model, dataset: Dataset | None = None) -> list[View]:

@@ -22,6 +22,8 @@ def _parts(analysis: Analysis | None, results: Results, _: ViewOptions) -> Itera
         yield Note(f"{lead}{analysis.findings()} {where}")
     elif found.by_listener and len(found.items) > 2:
         yield Note("Press Analyse to find out how the listeners differ.")
+    if results.comparison:
+        yield Note(results.comparison.verdict)
     yield from scale_figures(found)
     warnings = [*cautions(found, data), *(analysis.cautions() if analysis else ())]
     if results.reliability and (flagged := flag_caution(data, results.reliability)):

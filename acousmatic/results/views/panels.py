@@ -1,4 +1,4 @@
-"""The four kinds of panel that figures are made of. Each can list the numbers that it shows."""
+"""The kinds of panel that figures are made of. Each can list the numbers that it shows."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -161,4 +161,24 @@ class Plot:
                 yield record
 
 
-Panel = Heat | Boxes | Intervals | Plot
+@dataclass(frozen=True, eq=False)
+class Map:
+    """Sounds among listeners, on two axes of one scale. Every point has a name."""
+
+    title: str
+    x: Axis
+    y: Axis
+    sounds: Series
+    labels: Sequence[str]  # what is written beside each sound
+    listeners: Sequence[Series]  # each has a colour
+    unclassed: Series | None = None  # more listeners, in grey
+
+    @property
+    def series(self) -> list[Series]:
+        return [self.sounds, *self.listeners, *filter(None, [self.unclassed])]
+
+    def records(self) -> Iterator[Record]:
+        return Plot(self.title, self.x, self.y, self.series).records()
+
+
+Panel = Heat | Boxes | Intervals | Plot | Map

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acousmatic.results.dataset import Covariate, Dataset
+from acousmatic.results.dataset import Covariate
 from acousmatic.results.model import Analysis
 from acousmatic.results.views.panels import Box, Boxes, Reference
 from acousmatic.results.views.parts import Column, Figure, Note, Part, ResultTable
@@ -70,8 +70,9 @@ def _parts(analysis: Analysis, results: Results, choices: ViewOptions) -> Iterat
             yield from _by_covariate(fit, name, covariate, ends)
 
 
-def _covariates(_: Posterior, dataset: Dataset) -> dict[str | None, str]:
-    return {None: "All"} | {name: name for name in dataset.covariates} if dataset.covariates else {}
+def _covariates(_: Posterior, results: Results) -> dict[str | None, str]:
+    names = results.dataset.covariates
+    return {None: "All"} | {name: name for name in names} if names else {}
 
 
 def _stimuli(end: str) -> Control:
@@ -187,7 +188,7 @@ def strata(covariate: Covariate, listeners: Collection[str]) -> tuple[Strata, st
     common = sorted((label for label, _ in counts.most_common(_MOST_CLASSES - 1)), key=natural_key)
     rest = f"{len(counts) - len(common):,} other values"
     merged = {code: label if label in common else rest for code, label in labels.items()}
-    return _gathered(merged, [*common, rest]), "The rarest values share the last box."
+    return _gathered(merged, [*common, rest]), "The rarest values share the last class."
 
 
 def _gathered(labels: dict[str, str], order: list[str]) -> Strata:

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
-from typing import Any, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
 from acousmatic import __version__
-from acousmatic.results.dataset import Dataset, fingerprint
+from acousmatic.results.dataset import Covariate, Dataset, fingerprint
 from acousmatic.results.model import Analysis
 from acousmatic.results.views.panels import Axis, Names
 from acousmatic.results.views.parts import Mark, Note, Part
@@ -15,6 +16,9 @@ from analysis.convergence import Quantity
 from analysis.reliability import Reliability, reliability
 from analysis.scaling.scale import Scaling, scale
 from analysis.summaries import Posterior
+
+if TYPE_CHECKING:
+    from analysis.model_comparison import ModelComparison
 
 STIMULUS = "Stimulus"
 _LONGEST_SHORT_NAME = 8
@@ -31,11 +35,22 @@ class Question(Enum):
     TRUST = "Can it be trusted?"
 
 
+@dataclass(frozen=True)
+class Grouping:
+    """Each listener's likeliest group, in a saved fit of the same answers."""
+
+    groups: Covariate
+    path: Path
+    converged: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Results:
     dataset: Dataset
     analysis: Analysis | None = None
     version: str = __version__  # of the app that made the fit
+    grouping: Grouping | None = None
+    comparison: "ModelComparison | None" = None  # of the answers as they are now
 
     @property
     def fit(self) -> Posterior | None:
@@ -81,6 +96,7 @@ class ViewOptions:
     covariate: str | None = None  # None shows them all
     listener: str | None = None
     quantity: Quantity | None = None  # None traces the main ones
+    colour: str | None = None  # the covariate that divides the listeners on a map
 
     def k_for(self, fit: Posterior) -> int:
         """A third of the stimuli, like the paper's 4 of 12."""
@@ -101,7 +117,7 @@ class Control:
 
     field: str
     label: str
-    offered: Callable[[Posterior, Dataset], Mapping[Any, str]]
+    offered: Callable[[Posterior, Results], Mapping[Any, str]]
     kind: Literal["list", "number", "ticks"] = "list"
     chosen: Callable[[ViewOptions, Posterior], Any] | None = None  # needed for all but a list
 
@@ -117,6 +133,7 @@ class View:
     needs_fit: bool = True
     question: Question = Question.WHO
     applies: Callable[[Dataset], bool] = lambda _: True  # otherwise it is not listed
+    reported: Callable[[Results], bool] = lambda _: True  # otherwise the report leaves it out
 
     def build(self, results: Results, choices: ViewOptions | None = None) -> list[Part]:
         """Every figure and table leaves with the results' marks, so no export can lack them."""

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from acousmatic.errors import InputError
 from acousmatic.files.cells import parse_number
 from acousmatic.results.model import Option, Request, options_of, settings_from, values_of
+from acousmatic.results.registry import DEFAULT_MODEL
 from acousmatic.ui.fields import choice_field, choose_value
 from acousmatic.ui.widgets import (
     Notice,
@@ -55,7 +56,8 @@ class AdvancedDialog(QDialog):
             self._form_box("Model", choices=True), self._form_box("Sampling", choices=False)
         )
         content = container(row(left, self._priors_box(), margins=0))
-        opening = label("The defaults are the paper's model, and suit most studies.")
+        whose = "are the paper's model, and " if model is DEFAULT_MODEL else ""
+        opening = label(f"The defaults {whose}suit most studies.")
         reset = button("Restore defaults", lambda: self._show(Request.usual(model)))
         use = button("Use these", self._use, primary=True)
         buttons = row(reset, None, use, button("Cancel", self.reject))
@@ -76,14 +78,17 @@ class AdvancedDialog(QDialog):
         box = QGroupBox("Priors")
         grid = QGridLayout(box)
         priors = [(name, option) for name, option in self._options.items() if option.prior]
-        for line, (title, parts) in enumerate(groupby(priors, lambda pair: pair[1].prior)):
-            grid.addWidget(label(title, wrap=False), 2 * line, 0, 1, 4)
+        by_title = {title: list(own) for title, own in groupby(priors, lambda p: p[1].prior)}
+        one_line = all(len(parts) == 1 for parts in by_title.values())
+        for k, (title, parts) in enumerate(by_title.items()):
+            line, start = (2 * k, 4) if one_line else (2 * k + 1, 0)
+            grid.addWidget(label(title, wrap=False), 2 * k, 0, 1, 4)
             for place, (name, option) in enumerate(parts):
                 part = label(option.label, "muted", wrap=False)
                 entry = self._field(name, option, name.replace("_", " "))
                 entry.setMaximumWidth(80)
-                grid.addWidget(part, 2 * line + 1, 2 * place, Qt.AlignmentFlag.AlignRight)
-                grid.addWidget(entry, 2 * line + 1, 2 * place + 1)
+                grid.addWidget(part, line, start + 2 * place, Qt.AlignmentFlag.AlignRight)
+                grid.addWidget(entry, line, start + 2 * place + 1)
         grid.setRowStretch(grid.rowCount(), 1)
         return box
 

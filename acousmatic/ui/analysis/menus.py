@@ -9,10 +9,13 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from acousmatic.results.dataset import Dataset
+from acousmatic.results.model import Model
+from acousmatic.results.registry import DEFAULT_MODEL
 from acousmatic.results.saved import SavedFit
 from acousmatic.results.source import table_dataset, with_covariates
 from acousmatic.store.opening import open_database
 from acousmatic.tables.options import ReadOptions
+from acousmatic.ui.analysis.feature_menu import FeatureMenu
 from acousmatic.ui.analysis.state import AnalysisState
 from acousmatic.ui.analysis.work import Source
 from acousmatic.ui.dialogs import ask_for_file, open_file, run_dialog
@@ -53,6 +56,8 @@ class DataButton(_MenuButton):
         super().__init__("Data", workspace, state)
         self._table: Source | None = None  # the last one opened, to come back to
         self._filters = QMenu("Only some listeners", self)
+        self._features = FeatureMenu(self, state)
+        self.model: Model = DEFAULT_MODEL  # that Analyse would run
 
     def refresh(self) -> None:
         state, source = self._state, self._state.source
@@ -82,6 +87,9 @@ class DataButton(_MenuButton):
             )
             if state.contents and state.contents.several_sound_sets:
                 self._offer("Choose which answers to analyse…", self.choose_sounds)
+        if state.contents and state.dataset and self._has_use_for_features():
+            self._features.refresh(state.dataset, state.contents.has_recipe)
+            self._menu.addMenu(self._features)
         offered = state.contents.filterable if state.contents else {}
         if offered or source.filters:
             fill_filter_menu(
@@ -99,6 +107,10 @@ class DataButton(_MenuButton):
     def choose_sounds(self) -> None:
         if ask_pooling(self, open_database(self._workspace.study)):
             self._workspace.data_changed.emit()
+
+    def _has_use_for_features(self) -> bool:
+        result = self._state.contents.result if self._state.contents else None
+        return self.model.uses_features or bool(result and result.analysis.uses_features)
 
     def _add_covariates(self) -> None:
         dataset = self._state.source.dataset
@@ -126,7 +138,7 @@ class SavedFitsButton(_MenuButton):
         disable_because(self, BUSY if self._state.job else None)
         shown = contents.result.path if contents.result else None
         for saved in contents.saved:
-            reopen = partial(self._state.open_saved, saved.path)
+            reopen = partial(self._state.open_saved, saved)
             self._offer(_describe(saved, contents.dataset), reopen, saved.path == shown)
         self._menu.addSeparator()
         self._offer(
@@ -138,7 +150,7 @@ def _describe(saved: SavedFit, dataset: Dataset) -> str:
     header, words = saved.header, [saved.description]
     if not header.convergence.converged:
         words.append("not converged")
-    if saved.is_stale(dataset):
+    if saved.is_stale(dataset) or saved.is_outdated_by(dataset):
         words.append("stale")
     return f"{header.saved_at.astimezone():%Y-%m-%d %H:%M}   {', '.join(words)}"
 

@@ -10,8 +10,12 @@ from PySide6.QtCore import QObject, Signal
 
 from acousmatic.errors import EXPECTED_ERRORS
 from acousmatic.results.dataset import Dataset
+from acousmatic.results.feature_choice import FeatureChoice
+from acousmatic.results.features import with_features
 from acousmatic.results.mallows.example import example_dataset
 from acousmatic.results.model import Analysis, Request
+from acousmatic.results.model_comparison import ModelComparison, compare
+from acousmatic.results.saved import SavedFit
 from acousmatic.store.inclusion import (
     LeftOut,
     exclude_listener,
@@ -45,12 +49,14 @@ class AnalysisState(QObject):
     busy_changed = Signal()
     said = Signal(str, str)  # a sentence, which may be empty, and its tone
     analysed = Signal()  # a new fit is in `contents`
+    compared = Signal()  # and a new comparison in `comparisons`
 
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         super().__init__(parent)
         self.source = Source()
         self.contents: Contents | None = None  # None until the source has been read
         self.job: Job | None = None
+        self.comparisons: dict[str, ModelComparison] = {}  # by the answers' fingerprint
         self._workspace = workspace
         self._example: Dataset | None = None
         self._held: ShownFit | None = None
@@ -87,8 +93,15 @@ class AnalysisState(QObject):
         self.said.emit("", "info")
         self.reload()
 
-    def open_saved(self, path: Path) -> None:
-        self._wanted = path
+    def choose_features(self, choice: FeatureChoice) -> None:
+        """They are read once first, since measuring takes time and a table may be refused."""
+        job = Job(with_features, self.dataset, choice)
+        self._run(job, "Reading the features", self._receive_features)
+
+    def open_saved(self, saved: SavedFit) -> None:
+        self._wanted = saved.path
+        if inputs := saved.header.inputs:
+            self.source = replace(self.source, features=inputs.feature_choice)
         self.said.emit("", "info")
         self.reload()
 
@@ -98,6 +111,12 @@ class AnalysisState(QObject):
         earlier = result.analysis if result and not self.contents.stale else None
         job = Job(at_low_priority, request.model.run, request, dataset, earlier, process=True)
         self._run(job, "Starting the analysis", partial(self._save, dataset))
+
+    def compare_models(self, seed: int | None) -> None:
+        assert self.dataset
+        work = partial(compare, self.dataset.comparisons, seed=seed)
+        then = partial(self._receive_comparison, self.dataset.fingerprint)
+        self._run(Job(at_low_priority, work, process=True), "Comparing the models", then)
 
     def leave_out(self, code: str, reason: str) -> None:
         assert self.dataset
@@ -160,6 +179,15 @@ class AnalysisState(QObject):
     def _receive_example(self, dataset: Dataset) -> None:
         self._example = dataset
         self.use_example()
+
+    def _receive_features(self, dataset: Dataset) -> None:
+        self.source = replace(self.source, features=dataset.features.choice)
+        self.reload()
+
+    def _receive_comparison(self, fingerprint: str, comparison: ModelComparison) -> None:
+        self.comparisons[fingerprint] = comparison
+        self.changed.emit()
+        self.compared.emit()
 
     def _save(self, dataset: Dataset, analysis: Analysis) -> None:
         # Here and not in the child, which Cancel could kill in the middle of writing.

@@ -5,13 +5,14 @@ import gc
 from dataclasses import replace
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLabel, QSpinBox, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from acousmatic.results.model import Model, Request, options_of
+from acousmatic.results.model import Model
 from acousmatic.results.registry import DEFAULT_MODEL
+from acousmatic.results.views.comparison import COMPARISON
 from acousmatic.results.views.results import Results
-from acousmatic.ui.analysis.advanced import AdvancedDialog
 from acousmatic.ui.analysis.menus import BUSY, DataButton, SavedFitsButton
+from acousmatic.ui.analysis.model_choice import ModelChoice
 from acousmatic.ui.analysis.planner import PlannerDialog
 from acousmatic.ui.analysis.preview import SoundPreview
 from acousmatic.ui.analysis.scope import ScopeRow
@@ -19,10 +20,9 @@ from acousmatic.ui.analysis.state import AnalysisState
 from acousmatic.ui.analysis.whole_report import BY_MATERIAL, SHOWN, ask_extent, save_whole_report
 from acousmatic.ui.analysis.work import Contents
 from acousmatic.ui.dialogs import run_dialog
-from acousmatic.ui.fields import show_lowest_as
 from acousmatic.ui.jobs import Job, JobProgress
 from acousmatic.ui.views.result_views import ResultViews
-from acousmatic.ui.widgets import EmptyState, Notice, button, column, disable_because, label, row
+from acousmatic.ui.widgets import EmptyState, Notice, button, column, disable_because, row
 from acousmatic.ui.workspace import LISTENER_SEATED, Tab, Workspace
 
 _NO_LISTENERS = "These are counts, with no listeners to fit a model to. The scale needs no fit."
@@ -39,22 +39,15 @@ class AnalysisTab(QWidget):
         super().__init__()
         _exempt_libraries_from_collection()
         self._workspace = workspace
-        self._request = Request.usual(model)
         self._drawn: object = None
         self._materials: tuple[str, ...] = ()  # of the sound that the preview may hold
         self.state = AnalysisState(workspace, self)
 
         self._data = DataButton(workspace, self.state)
         self._scope = ScopeRow(self.state)
-        size = options_of(model.settings_type)[model.size_option]
-        self._size = QSpinBox(minimum=size.limits[0], maximum=size.limits[1], value=size.default)
-        if model.size_limit:
-            self._size.setMinimum(size.limits[0] - 1)
-            self._size.setValue(self._size.minimum())
-            show_lowest_as(self._size, "Automatic")
-        self._size.setAccessibleName(f"Number of {size.label.lower()}")
-        self._advanced = button("Advanced…", self._ask_advanced)
+        self._model = ModelChoice(model)
         self._analyse = button("Analyse", self._start, primary=True)
+        self._compare = button("Compare", self._start_comparing)
         self._preview = SoundPreview(workspace)
         self._saved = SavedFitsButton(workspace, self.state)
         self.views = ResultViews(model)
@@ -73,7 +66,7 @@ class AnalysisTab(QWidget):
         )
         self._reading = EmptyState("", "Reading the data…")
         self._pages = QStackedWidget()
-        self._arrange(label(size.label, wrap=False))
+        self._arrange()
         self._connect()
         self._show_contents()
 
@@ -86,10 +79,8 @@ class AnalysisTab(QWidget):
         self.state.shutdown()
         self._preview.shutdown()
 
-    def _arrange(self, size_label: QLabel) -> None:
-        size_label.setBuddy(self._size)
-        size_label.setContentsMargins(8, 0, 0, 0)
-        choosing = (self._data, size_label, self._size, self._advanced, self._analyse)
+    def _arrange(self) -> None:
+        choosing = (self._data, self._model, self._analyse, self._compare)
         for page in (self._reading, self._empty, self.views):
             self._pages.addWidget(page)
         controls = row(*choosing, None, self._saved, self._report, self._plan)
@@ -104,6 +95,8 @@ class AnalysisTab(QWidget):
         state.job_started.connect(self._follow)
         state.said.connect(self._notice.say)
         state.analysed.connect(self.views.show_main_view)
+        state.compared.connect(lambda: self.views.show_view(COMPARISON.key))
+        self._model.changed.connect(self._change_model)
         self.views.leave_out_requested.connect(state.leave_out)
         self.views.take_back_requested.connect(state.take_back)
         self.views.stimulus_clicked.connect(self._play)
@@ -111,6 +104,10 @@ class AnalysisTab(QWidget):
         workspace.data_changed.connect(self._reload_if_shown)
         workspace.stimuli_changed.connect(self._reload_if_shown)
         workspace.session_running_changed.connect(self._refresh_controls)
+
+    def _change_model(self, model: Model) -> None:
+        self.views.expect(model)
+        self._refresh_controls()
 
     def _reload_if_shown(self) -> None:
         if self.isVisible():
@@ -136,16 +133,19 @@ class AnalysisTab(QWidget):
         assert dataset is not None
         self.views.set_playable(contents.playable)
         facts = (dataset.arguments, dataset.fingerprint, dataset.left_out, dataset.unfinished)
-        drawn = (*facts, dataset.covariates, dataset.pooling_reason, result, contents.problems)
+        comparison = self.state.comparisons.get(dataset.fingerprint)
+        beside = (dataset.covariates, dataset.features, contents.grouping, comparison)
+        drawn = (*facts, *beside, dataset.pooling_reason, result, contents.problems)
         if drawn == self._drawn:
             return  # drawing again would lose the researcher's place
         self._drawn = drawn
         if (materials := dataset.comparisons.materials) != self._materials:
             self._materials = materials
             self._preview.put_away()
-        self.views.show_results(
-            Results(dataset, result.analysis, result.version) if result else Results(dataset)
-        )
+        results = Results(dataset, grouping=contents.grouping, comparison=comparison)
+        if result:
+            results = replace(results, analysis=result.analysis, version=result.version)
+        self.views.show_results(results)
         if contents.problems:
             lines = dict.fromkeys([*self._notice.text().splitlines(), *contents.problems[:3]])
             self._notice.say("\n".join(lines), "warning")
@@ -157,14 +157,15 @@ class AnalysisTab(QWidget):
         no_report = None if self._has_parts() else self._why_no_report()
         counts = None if self._has_listeners() else _NO_LISTENERS
         for control, reason in (
-            (self._size, busy),
-            (self._advanced, busy),
+            (self._model, busy),
+            (self._compare, busy or no_data or counts or seated),
             (self._analyse, busy or no_data or counts or seated),
             (self._report, busy or no_data or no_report or seated),
             (self._plan, busy or seated),
             (self._empty, busy),
         ):
             disable_because(control, reason)
+        self._data.model = self._model.request.model
         self._data.refresh()
         self._scope.refresh()
         self._saved.refresh()
@@ -173,7 +174,7 @@ class AnalysisTab(QWidget):
     def _follow(self, job: Job, sentence: str) -> None:
         self._progress.follow(job, sentence)
         self._progress.show()
-        if self._analyse.hasFocus():
+        if self._analyse.hasFocus() or self._compare.hasFocus():
             self._progress.setFocus()  # not Cancel itself, which a second key press would hit
 
     def _has_listeners(self) -> bool:
@@ -202,31 +203,20 @@ class AnalysisTab(QWidget):
         if extent == SHOWN:
             self.views.save_report()
         elif extent:
-            study, request = self._workspace.study, self._present_request()
-            save_whole_report(self, study, whole, request, by_material=extent == BY_MATERIAL)
+            study, request = self._workspace.study, self._model.request
+            save_whole_report(self, study, self.state, request, by_material=extent == BY_MATERIAL)
             self.state.reload()
 
     def _start(self) -> None:
-        self.state.analyse(self._present_request())
+        self.state.analyse(self._model.request)
 
-    def _present_request(self) -> Request:
-        request, size = self._request, self._size.value()
-        if request.largest_size and size == self._size.minimum():
-            return replace(request, choose_size=True)
-        settings = replace(request.settings, **{request.model.size_option: size})
-        return Request(request.model, settings)
+    def _start_comparing(self) -> None:
+        self.state.compare_models(self._model.request.settings.seed)
 
     def _play(self, name: str) -> None:
         contents = self.state.contents
         if contents and contents.dataset and name in contents.playable:
             self._preview.play(contents.dataset, name)
-
-    def _ask_advanced(self) -> None:
-        dialog = AdvancedDialog(self, self._request)
-        run_dialog(dialog)
-        self._request = dialog.request
-        usual = self._request == Request.usual(self._request.model)
-        self._advanced.setText("Advanced…" if usual else "Customised…")
 
     def _open_planner(self) -> None:
         result = self.state.contents.result if self.state.contents else None

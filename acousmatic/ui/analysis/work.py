@@ -11,10 +11,14 @@ from acousmatic.child_process import lower_priority
 from acousmatic.errors import UserError
 from acousmatic.progress import Progress
 from acousmatic.results.dataset import Covariate, Dataset
+from acousmatic.results.feature_choice import FeatureChoice
+from acousmatic.results.features import with_features
+from acousmatic.results.grouping import newest_grouping
 from acousmatic.results.model import Analysis
 from acousmatic.results.saved import ListenerGone, SavedFit, list_fits, load_fit, save_fit
 from acousmatic.results.sounds import playable_names
 from acousmatic.results.source import study_dataset
+from acousmatic.results.views.results import Grouping
 from acousmatic.store.inclusion import offers_choice, sound_sets
 from acousmatic.store.opening import open_database
 from acousmatic.study.folder import Study
@@ -34,6 +38,7 @@ class Source:
     filters: tuple[Filter, ...] = ()  # on covariates
     attribute: str | None = None  # None for the first
     material: str | None = None  # None pools them
+    features: FeatureChoice | None = None  # None takes over the choice of a saved fit
 
 
 @dataclass(frozen=True)
@@ -58,12 +63,15 @@ class Contents:
     attributes: tuple[str, ...] = ()  # to choose from, so never just one
     materials: tuple[str, ...] = ()
     filterable: dict[str, list[str]] = field(default_factory=dict)  # values, by covariate
+    has_recipe: bool = False  # that can give the sounds' features
+    grouping: Grouping | None = None
 
     @property
     def stale(self) -> bool:
-        return bool(
-            self.dataset and self.result and self.result.fingerprint != self.dataset.fingerprint
-        )
+        if not (self.dataset and self.result):
+            return False
+        other_answers = self.result.fingerprint != self.dataset.fingerprint
+        return other_answers or self.result.analysis.is_outdated_by(self.dataset)
 
 
 def read_contents(
@@ -88,10 +96,23 @@ def read_contents(
         return contents
     dataset = contents.dataset
     fits = [each for each in fits if each.is_of(dataset)]
-    contents = replace(contents, saved=fits, playable=playable_names(study, dataset))
+    in_turn = sorted(fits, key=lambda each: (each.path != wanted, each.is_stale(dataset)))
+    earlier = (each.header.inputs.feature_choice for each in in_turn if each.header.inputs)
+    choice = source.features or next(earlier, FeatureChoice())
+    dataset = with_features(dataset, FeatureChoice())
+    has_recipe = bool(dataset.features.values)
+    try:
+        if choice != FeatureChoice():
+            dataset = with_features(dataset, choice, progress)
+    except UserError as error:
+        problems.append(f"The features of the sounds cannot be had. {error}")
+    playable = playable_names(study, dataset)
+    contents = replace(
+        contents, dataset=dataset, saved=fits, playable=playable, has_recipe=has_recipe
+    )
     if held and not held.path and not wanted and held.fingerprint == dataset.fingerprint:
         return replace(contents, result=held)
-    for saved in sorted(fits, key=lambda each: (each.path != wanted, each.is_stale(dataset))):
+    for saved in in_turn:
         progress(None, "Opening the saved fit")
         try:
             analysis = held.analysis if held and held.path == saved.path else load_fit(saved.path)
@@ -101,7 +122,8 @@ def read_contents(
             result = ShownFit(
                 analysis, saved.path, saved.header.fingerprint, saved.header.app_version
             )
-            return replace(contents, result=result)
+            grouping = newest_grouping(fits, dataset) if analysis.borrows_groups else None
+            return replace(contents, result=result, grouping=grouping)
     return contents
 
 

@@ -5,13 +5,13 @@ from collections.abc import Collection, Sequence
 from typing import Literal
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from acousmatic.results.views.panels import Boxes, Heat, Intervals, Panel, Plot
+from acousmatic.results.views.panels import Boxes, Heat, Intervals, Map, Panel, Plot
 from acousmatic.results.views.parts import Figure
-from acousmatic.ui.figures import boxes, heat, intervals, plots
+from acousmatic.ui.figures import boxes, heat, intervals, maps, plots
 from acousmatic.ui.figures.canvas import Canvas, Hit, stroke
 from acousmatic.ui.figures.heat import draw_colour_bar
 from acousmatic.ui.figures.plots import series_colour
@@ -19,12 +19,12 @@ from acousmatic.ui.figures.text import BODY, STRONG
 from acousmatic.ui.theme import Colours
 from acousmatic.ui.widgets import tooltip
 
-_KINDS = {Heat: heat, Boxes: boxes, Intervals: intervals, Plot: plots}
+_KINDS = {Heat: heat, Boxes: boxes, Intervals: intervals, Plot: plots, Map: maps}
 _MARGIN, _GUTTER = 4, 16
 _SYMBOL_WIDTH = 22
 _LEGEND_GAP = 12
 
-_Symbol = Literal["dot", "line", "dashes"]
+_Symbol = Literal["dot", "sound", "line", "dashes"]
 
 
 class Drawing(pg.GraphicsView):
@@ -120,6 +120,8 @@ def _draw_legend(canvas: Canvas, figure: Figure, left: float, top: float, width:
             canvas.scene.addEllipse(
                 x + 12, middle - 3.5, 7, 7, QPen(Qt.PenStyle.NoPen), QColor(colour)
             )
+        elif symbol == "sound":
+            maps.draw_sound(canvas, QPointF(x + 15, middle))
         else:
             pen = canvas.dashes() if symbol == "dashes" else stroke(colour, 2)
             canvas.scene.addLine(x, middle, x + _SYMBOL_WIDTH, middle, pen)
@@ -136,7 +138,10 @@ def _legend_entries(canvas: Canvas, figure: Figure) -> dict[str, tuple[_Symbol, 
                 entries[series.label] = (symbol, series_colour(canvas, index))
         if isinstance(panel, Boxes) and panel.boxes[0].listeners:
             entries["One listener"] = ("dot", series_colour(canvas, 0))
-        if not isinstance(panel, Heat):
+        if isinstance(panel, Map):
+            entries[panel.sounds.label] = ("sound", canvas.colours.text)
+            entries |= {each.label: ("dot", ink) for each, ink in maps.coloured(canvas, panel)}
+        elif not isinstance(panel, Heat):
             entries |= {each.label: ("dashes", canvas.colours.muted) for each in panel.references}
     entries.pop("", None)
     return entries

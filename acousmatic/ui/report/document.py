@@ -98,7 +98,7 @@ def _sections(results: Results, choices: ViewOptions, numbering: _Numbering) -> 
     assert not results.stale
     sections, question = [], Question.OVERVIEW
     for view in views_of(type(analysis) if analysis else DEFAULT_MODEL, dataset):
-        if analysis or not view.needs_fit:
+        if (analysis or not view.needs_fit) and view.reported(results):
             parts = [numbering.numbered(part, dataset) for part in view.build(results, choices)]
             opens = view.question.value if view.question != question else ""
             sections.append(Section(view.title, [*parts], opens))
@@ -110,7 +110,10 @@ def _methods(results: Results, choices: ViewOptions, out: str, extent: str) -> I
     dataset, analysis = results.dataset, results.analysis
     if analysis:
         yield Section("Methods", [*map(Note, methods(dataset, analysis, results.version))])
-        lines = commands(dataset, analysis, choices, out)
+        flags = [f"--groups-from={results.grouping.path}"] if results.grouping else []
+        if results.comparison:
+            flags.append(f"--compare-seed={results.comparison.seed}")
+        lines = commands(dataset, analysis, choices, out, *flags)
     else:
         lines = [reproducing_command("report", dataset, None, f"--out={out}")]
     advice = f"Type each command on one line, with Acousmatic {results.version}."

@@ -29,7 +29,7 @@ class Controls(QWidget):
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 0, 0)
         if fit := results.fit:
-            offers = {control: control.offered(fit, results.dataset) for control in view.controls}
+            offers = {control: control.offered(fit, results) for control in view.controls}
             self._widest = _WIDEST_CHOICE if len(offers) > 1 else 700
             makers = {"list": self._list, "number": self._number, "ticks": self._ticks}
             for control, texts in offers.items() if all(offers.values()) else ():

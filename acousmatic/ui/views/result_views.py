@@ -63,6 +63,12 @@ class ResultViews(QWidget):
         self._rebuild(views)
         self._switch()
 
+    def expect(self, model: Model) -> None:
+        """List this model's views for as long as there is no fit."""
+        self._usual = model
+        if self.results and not self.results.analysis:
+            self.show_results(self.results)
+
     def show_view(self, key: str) -> None:
         self._list.choose(key)
 
