@@ -207,7 +207,7 @@ def test_it_is_set_up_run_and_shown_in_the_tab(study, open_workspace, qtbot):
     assert list(views.pages) == ["overview", "scale", "shares", "questionnaires", *trust]
     for key in views.pages:
         views.show_view(key)
-        assert cards() and not unnamed_controls(tab)
+        assert bool(cards()) == (key != "comparison") and not unnamed_controls(tab)
     find(views, "Quantity").setCurrentText("Share of S4")
     assert [panel.title for panel in cards()["Traces"].panels] == ["Share of S4"]
     newest, earlier, *_ = find(tab, "Saved fits", QPushButton).menu().actions()
