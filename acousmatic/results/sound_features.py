@@ -27,7 +27,7 @@ def recipe_features(folder: Path, dataset: Dataset) -> FeatureValues:
         manifest = load_manifest(folder)
     except UserError:  # the answers can be analysed without it
         return {}
-    if manifest is None or manifest.recipe.own_files:
+    if manifest is None or manifest.recipe.own_files or not manifest.recipe.synthesis:
         return {}
     made = {entry.name: entry.synthesised_sha256 for entry in manifest.test}
     sounds = {sound.name: sound for sound in manifest.recipe.synthesis.test}
