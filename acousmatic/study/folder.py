@@ -1,5 +1,6 @@
 """A study is a folder: study.toml, questionnaires/, stimuli/ and sessions/."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
@@ -15,7 +16,7 @@ from acousmatic.study.protocol import Protocol
 from acousmatic.study.protocol_text import protocol_text
 from acousmatic.study.questionnaire import Questionnaire, check_score_names
 from acousmatic.study.snapshot import HashedSound, Snapshot
-from acousmatic.study.templates import DEFAULT, FOR_OWN_SOUNDS, TEMPLATES
+from acousmatic.study.templates import FOR_OWN_SOUNDS, TEMPLATES
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,11 @@ class Study:
         except OSError as error:
             raise UserError(f"A study cannot be made in {folder}: {error.strerror}.") from error
         write_default_recipe(study.folder)
-        own = _has_no_synthesis(study.folder)
-        protocol = protocol or TEMPLATES[FOR_OWN_SOUNDS if own else DEFAULT].protocol()
+        starting = study.starting_protocol()
+        protocol = protocol or starting
+        asked = {*starting.all_questionnaires, *protocol.all_questionnaires}
         for name, content in default_questionnaires().items():
-            path = study.questionnaire_path(name)
-            if (name in protocol.all_questionnaires or not own) and not path.exists():
+            if name in asked and not (path := study.questionnaire_path(name)).exists():
                 write_atomically(path, content)
         # Last, because this file is what makes the folder a study.
         if not study.protocol_path.exists():
@@ -97,6 +98,13 @@ class Study:
             )
         return protocol
 
+    def starting_protocol(self) -> Protocol:
+        """What this study would have if it were new: neutral, if its recipe has no synthesis."""
+        with suppress(UserError):
+            if load_recipe(self.folder).synthesis is None:
+                return TEMPLATES[FOR_OWN_SOUNDS].protocol()
+        return Protocol()
+
     def questionnaire_names(self) -> list[str]:
         """Every questionnaire in the folder, whether or not the protocol asks it."""
         return sorted(path.stem for path in self.questionnaires_folder.glob("[!.]*.toml"))
@@ -135,11 +143,3 @@ def default_questionnaires() -> dict[str, bytes]:
     """The files of those that the default study asks, by name."""
     files = (resources.files(__package__) / "questionnaires").iterdir()
     return {file.name.removesuffix(".toml"): file.read_bytes() for file in files}
-
-
-def _has_no_synthesis(folder: Path) -> bool:
-    """Such a study is the lab's own, and has no use for the default study's wording."""
-    try:
-        return load_recipe(folder).synthesis is None
-    except UserError:
-        return False

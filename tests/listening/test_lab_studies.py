@@ -128,7 +128,8 @@ class Lab:
         end = 0
         for key in keys:
             samples = render(clips[key], self.booth, RATE)
-            assert (start := find_sound(recording, samples, end)) is not None
+            start = find_sound(recording, samples, end)
+            assert start is not None
             end = start + len(samples)
 
     def report(self, extent):

@@ -15,6 +15,7 @@ from acousmatic.study.length import Workload, session_length
 from acousmatic.study.protocol import Protocol
 from acousmatic.study.templates import PREFERENCE_QUESTION, TEMPLATES
 from acousmatic.ui.console.new_study import NewStudyDialog
+from acousmatic.ui.editor.tab import StudyTab
 from acousmatic.ui.jobs import running_jobs
 from acousmatic.ui.stimuli.own_files_dialog import OwnFilesDialog
 from acousmatic.ui.stimuli.tab import StimuliTab
@@ -155,14 +156,16 @@ def test_a_study_without_sounds_gets_a_grid_that_the_tab_shows(
     assert "example" in visible_text(tab) and not grid.selectedIndexes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("neutral", [True, False])
 def test_own_sounds_in_a_default_study_bring_the_offer_of_neutral_wording(
-    show, open_workspace, sounds, tmp_path, neutral
+    qtbot, show, open_workspace, sounds, tmp_path, neutral
 ):
     study = Study.create(tmp_path / "study")
     words = Protocol().words.model_copy(update={"consent": "Approved text"})
     save_toml(study.protocol_path, Protocol(words=words))
-    dialog = show(OwnFilesDialog(None, open_workspace(study)))
+    editor = show(StudyTab(workspace := open_workspace(study)))
+    dialog = show(OwnFilesDialog(None, workspace))
     [offer] = [box for box in dialog.findChildren(QCheckBox) if PREFERENCE_QUESTION in box.text()]
     assert offer.isVisible() and offer.isChecked()
     offer.setChecked(neutral)
@@ -174,3 +177,12 @@ def test_own_sounds_in_a_default_study_bring_the_offer_of_neutral_wording(
     assert (protocol == Protocol(words=words)) != neutral
     assert bool(traces_of_the_paper(study.folder)) != neutral
     assert not needs_rendering(study.folder)
+
+    qtbot.wait(10)
+    pages, texts = find(editor, "Parts of the study"), [visible_text(editor)]
+    for number in range(pages.count()):
+        if pages.item(number).flags():
+            pages.setCurrentRow(number)
+            texts += [pages.item(number).text(), visible_text(editor)]
+    found = PAPERS_WORDS.findall("\n".join(texts))
+    assert bool(found) != neutral, found

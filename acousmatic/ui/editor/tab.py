@@ -61,6 +61,7 @@ class StudyTab(QWidget):
         self._area = scrolling(QWidget())
         self._built_from: object = None
         self._shows_rules = False
+        self._originals = workspace.study.starting_protocol().words
 
         left = column(self._contents, button("New questionnaire…", self._new_questionnaire))
         right = column(self._file_error, (self._area, 1), self._not_saved, label(_SAVING, "muted"))
@@ -110,6 +111,9 @@ class StudyTab(QWidget):
             self._list_contents()
         for file in self._files():
             file.synchronise()
+        if (originals := self._workspace.study.starting_protocol().words) != self._originals:
+            self._originals, self._built_from = originals, None
+            self._show_page()
 
     def _list_contents(self, select: list[str] | None = None) -> None:
         study = self._workspace.study
@@ -185,7 +189,7 @@ class StudyTab(QWidget):
         if section == _QUESTIONS:
             return QuestionnairePage(file, self._shows_rules, self._show_rules)
         if section == _WORDING:
-            return wording_page(file, name)
+            return wording_page(file, name, self._originals)
         return ProcedurePage(file, self._prospects)
 
     def _replace_page(self, page: QWidget) -> None:

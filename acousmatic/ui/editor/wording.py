@@ -73,15 +73,15 @@ def unused_pages(protocol: Protocol) -> set[str]:
     return {description(Words, key) for key, is_used in used.items() if not is_used}
 
 
-def wording_page(file: EditedFile, title: str) -> FormPage:
+def wording_page(file: EditedFile, title: str, originals: Words) -> FormPage:
     fields = {key: field for key, field in Words.model_fields.items() if field.description == title}
     introduction = "What the listener reads. Write in any language."
     if any("{" in field.default for field in fields.values()):
         introduction += " The app fills in the words in {braces}, so leave those as they are."
     page = FormPage(file, title, introduction)
     page.section("Wording")
-    for key, field in fields.items():
+    for key in fields:
         plain = "Title" if key.endswith("_title") else key.replace("_", " ").capitalize()
-        box = page.text(("words", key), _CAPTIONS.get(key, plain), field.default)
+        box = page.text(("words", key), _CAPTIONS.get(key, plain), getattr(originals, key))
         box.setObjectName(key)
     return page
