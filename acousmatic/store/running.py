@@ -18,6 +18,7 @@ from acousmatic.store.safety.backups import STARTED, back_up_or_warn
 from acousmatic.store.safety.copies import reserve_codes_of_copies
 from acousmatic.store.schema import update_checksums
 from acousmatic.store.versions import record_version, versions_in
+from acousmatic.study.audio_record import narrowed_to_plan
 from acousmatic.study.design import plan_trials
 from acousmatic.study.events import Page, ResumeState, utc_now
 from acousmatic.study.folder import Study
@@ -66,7 +67,7 @@ def start_listener(
                 started_at=now,
             )
             store_plan(connection, listener, plan, snapshot)
-            begin_sitting(connection, listener, audio, now)
+            begin_sitting(connection, listener, narrowed_to_plan(audio, stimuli, plan), now)
             update_checksums(connection, listener)
         # So that if the database is lost during the session, a restore can still name them.
         back_up_or_warn(database, STARTED)
@@ -81,6 +82,7 @@ def resume_listener(study: Study, code: str, audio: Mapping[str, object]) -> Lis
         with database.reading() as connection:
             uid, snapshot, resume_state = _unfinished(connection, code)
         stimuli = snapshot.locate(study.folder)
+        audio = narrowed_to_plan(audio, stimuli, resume_state.plan)
         with database.writing() as connection:
             listener = listener_id(connection, code)
             begin_sitting(connection, listener, audio, utc_now())

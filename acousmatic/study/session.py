@@ -14,6 +14,7 @@ from acousmatic.audio.clip import Clip
 from acousmatic.errors import UserError
 from acousmatic.stimuli.stimulus_set import Stimulus
 from acousmatic.study import events
+from acousmatic.study.audio_record import narrowed_to_plan
 from acousmatic.study.block import Block, Verdict
 from acousmatic.study.design import PlannedTrial, TrialKind
 from acousmatic.study.events import Page, Recorder, ResumeState, SessionEvent, StorageError
@@ -283,6 +284,7 @@ class ListeningSession:
     def change_audio(self, audio: Mapping[str, object]) -> None:
         """Record, between sounds, that the device or the level is now another."""
         if self._is_idle:
+            audio = narrowed_to_plan(audio, self._stimuli, self.plan)
             self._commit(events.AudioChanged(audio), self._state)
 
     def retry(self) -> bool:

@@ -11,7 +11,9 @@ from acousmatic.audio.booth import Booth, DeviceName, save_booth
 from acousmatic.audio.playback import preflight
 from acousmatic.audio.playback.events import Output
 from acousmatic.files import hashes, remembered
-from acousmatic.store.running import start_listener
+from acousmatic.store.opening import open_database
+from acousmatic.store.records import read_sittings
+from acousmatic.store.running import resume_listener, start_listener
 from acousmatic.ui.sessions.checks import check_readiness
 from tests.support.listening import use_silent_device
 from tests.support.studies import make_study
@@ -104,3 +106,17 @@ def test_the_player_is_given_only_the_listeners_own_sounds(tmp_path):
         for name in trial.pair[:2]
     }
     assert {clip.path.name for clip in session.coming_clips} == planned
+
+
+def test_a_sitting_records_only_the_materials_that_its_listener_hears(tmp_path, monkeypatch):
+    use_silent_device(monkeypatch)
+    study = make_study(tmp_path, count=2, materials=tuple("abcde"), pairs_per_listener=1)
+    record = check(study).record
+    session = start_listener(study, record)
+    session.change_audio(record | {"level_db": -30})
+    session.close()
+    resume_listener(study, session.code, record).close()
+    material = session.plan[0].pair.material
+    heard = [f"S1 - S1{material}.wav", f"S2 - S2{material}.wav", "T1.wav"]
+    sittings = read_sittings(open_database(study))
+    assert [[sound["file"] for sound in each.audio["sounds"]] for each in sittings] == [heard] * 3
