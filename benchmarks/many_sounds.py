@@ -1,7 +1,7 @@
 """How long the check before a listener takes with 2,000 files, and whether it notices a change.
 
 Method: make a study of 4 conditions in 500 materials, from simulated stereo sounds of 0.5 s (or as
-many seconds as the argument says), and store a few listeners. Each measurement is a fresh process
+many seconds as the argument says). Each measurement is a fresh process
 that checks the study on a private JACK server and then starts a listener. CPU seconds include the
 child that opens the device, and leave out the imports, which the open app has behind it.
 """
@@ -27,7 +27,7 @@ from acousmatic.ui.sessions.checks import check_readiness
 from tests.support.jack import HOST_API, private_server
 
 TARGET_SECONDS = 3
-CONDITIONS, MATERIALS, RATE = 4, 500, 48_000
+CONDITIONS, MATERIALS, LISTENERS, RATE = 4, 500, 50, 48_000
 
 
 @contextmanager
@@ -47,11 +47,13 @@ def write_sounds(folder, seconds):
             soundfile.write(place / f"excerpt {material + 1}.wav", noise, RATE)
 
 
+def check(study):
+    return check_readiness(study, None, rehearsal=False, audible=True, progress=lambda *_: None)
+
+
 def seat_a_listener(study):
     with timed("the check"):
-        ready = check_readiness(
-            study, None, rehearsal=False, audible=True, progress=lambda *_: None
-        )
+        ready = check(study)
     if ready.problems:
         print(f"  refused: {next(iter(ready.problems))}")
         return
@@ -77,6 +79,10 @@ def main(seconds):
         in_a_fresh_process("The first listener", study)
         for _ in range(2):
             in_a_fresh_process(f"Nothing has changed (target {TARGET_SECONDS} s)", study)
+        record = check(study).record
+        for _ in range(LISTENERS):
+            start_listener(study, record).close()
+        in_a_fresh_process(f"After {LISTENERS} more listeners", study)
         save_booth(study.folder, Booth(device=device, level_db=-30))
         in_a_fresh_process("The level has changed", study)
 
