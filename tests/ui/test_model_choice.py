@@ -1,5 +1,7 @@
 """The hierarchical model, its features and Compare, through the Analysis tab."""
 
+import itertools
+
 import pytest
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
@@ -13,6 +15,7 @@ from acousmatic.results.views.results import ViewOptions
 from acousmatic.ui.report.writing import write_report
 from analysis import Settings
 from tests.support.answers import write_table
+from tests.support.cli import run_cli
 from tests.support.studies import make_study, run_listener
 from tests.support.ui import PATIENCE, find, pick_files, unnamed_controls, when_dialog_opens
 from tests.ui.test_analysis_tab import open_tab  # noqa: F401
@@ -141,3 +144,23 @@ def test_a_comparison_is_shown_and_reported_while_the_answers_last(study, open_t
     researcher.workspace.data_changed.emit()
     researcher.wait()
     assert not cards(researcher, "comparison")
+
+
+@pytest.mark.slow
+def test_each_chapter_of_a_report_has_the_chosen_features(tmp_path, open_tab, message_boxes):  # noqa: F811
+    study, out = make_study(tmp_path / "study", questionnaires=()), tmp_path / "r.html"
+    pairs = list(itertools.combinations(ORDER, 2))
+    rows = [(who, *pair, about) for who in "pqr" for pair in pairs for about in ("depth", "width")]
+    table = write_table(tmp_path / "t.csv", rows, "listener,winner,loser,attribute")
+    run_cli("import", study.folder, table)
+    researcher = open_tab(study)
+    choose_model(researcher, "Hierarchical Thurstone", Seed=1, Most_iterations=40)
+    choose_features(researcher, "Measure brightness")
+    pick_files(researcher.monkeypatch, out)
+    message_boxes.press = ["Every attribute"]
+    researcher.press("Report")
+    assert out.read_text("utf-8").count("--measure=brightness") == 2
+    assert [list(each.header.inputs.features) for each in list_fits(study)[0]] == [
+        ["brightness (Hz)"]
+    ] * 2
+    assert researcher.shown.analysis and not researcher.shown.stale

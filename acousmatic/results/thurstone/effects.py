@@ -114,10 +114,9 @@ def _on_values(fit: ThurstoneFit, name: str, items: Sequence[str]) -> Figure:
     verdict = "has a clear" if p < findings.LEVEL else "has no clear"
     return Figure(
         f"The sounds' values by {name}",
-        f"How listeners who differ in {name} differ about each sound. Right of 0, those named "
-        "above the plot value it more than others do. Among many 95% intervals one may leave out 0 "
-        f"by chance, so go by the test of all sounds together: {name} {verdict} effect "
-        f"({p_text(p)}).",
+        "The listeners named above the plot value a sound more than others do if it lies right of "
+        "0, and less if it lies left. Among many 95% intervals one may leave out 0 by chance, so "
+        f"go by the test of all sounds together: {name} {verdict} effect ({p_text(p)}).",
         [
             intervals_panel(f"Listeners with {title}", stimulus_names(items), axis, own, _NO_EFFECT)
             for title, own in changes.items()

@@ -97,7 +97,9 @@ def _map(fit: ThurstoneFit, classes: _Classes) -> Figure:
         )
         for up in range(1, len(axes))
     ]
-    return Figure("Preference map", f"{_MAP} {classes.caption}".strip(), panels)
+    key = "" if _labels(fit) == fit.data.items else "The next table gives the sounds' numbers."
+    caption = " ".join(filter(None, (_MAP, classes.caption.strip(), key)))
+    return Figure("Preference map", caption, panels)
 
 
 def _line(fit: ThurstoneFit, classes: _Classes) -> Iterator[Figure]:
