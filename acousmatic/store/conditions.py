@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from acousmatic.audio.feed_order import has_feeds, rows_fed
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.store.versions import versions_in
 from acousmatic.study.questionnaire import Questionnaire, Scoring
@@ -146,7 +147,7 @@ def _scoring(form: Questionnaire, scoring: Scoring) -> Condition:
 
 
 def _rig(audio: Mapping[str, Any]) -> Iterator[Condition]:
-    """The device, the level, and the speakers' wiring and trims are no part of it."""
+    """The device, level and trims are no part of it, nor is wiring unless it moves a feed."""
     if (rig := audio.get("rig")) is None:
         return
     places = [
@@ -163,8 +164,13 @@ def _rig(audio: Mapping[str, Any]) -> Iterator[Condition]:
     if head:
         text += f", with the head {head['file']}"
         details.append(f"SHA-256 {head['sha256'][:8]}")
-    key = _digest([rig, places, head.get("sha256")])
-    yield Condition(Aspect.RIG, "", key, text, tuple(details))
+    content = [rig, places, head.get("sha256")]
+    if rows := rows_fed(audio):
+        content.append(rows)
+        details.append(f"speaker feeds to rows {', '.join(map(str, rows))}")
+    elif has_feeds(audio):
+        details.append("speaker feeds in the order of the rows")
+    yield Condition(Aspect.RIG, "", _digest(content), text, tuple(details))
 
 
 def _one_line(text: str) -> str:

@@ -144,6 +144,7 @@ def _record(booth: Booth, output: Output | None, sounds: list[dict[str, Any]]) -
         "output": {fact: getattr(output, fact) for fact in _OUTPUT_FACTS} if output else None,
         "rig": booth.rig,
         "speakers": [speaker.model_dump() for speaker in booth.layout],
+        "feed_order": booth.feed_order,
         "sofa": sofa,
         "level_db": booth.level_db,
         "measured_spl": booth.measured_spl,

@@ -1,12 +1,13 @@
 """What is checked before a listener sits down. No Qt here: it all runs in a job."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
 from acousmatic.audio.booth import Booth, load_booth
 from acousmatic.audio.clip import Clip
+from acousmatic.audio.feed_order import KEPT_TO_ROWS, keep_to_rows, rows_fed
 from acousmatic.audio.playback.choice import choose_device
 from acousmatic.audio.playback.devices import list_devices
 from acousmatic.audio.playback.preflight import Preflight, preflight
@@ -53,15 +54,24 @@ def check_readiness(
                     raise UserError(_SOUNDS_OUTDATED)
                 ready.clips = clips_for(study, resuming)
             if audible:
+                kept = keep_to_rows(study.folder, _stored_audio(study))
                 ready.booth = load_booth(study.folder)
                 found = preflight(ready.booth, ready.clips, progress)
                 ready.problems, ready.warnings = found.problems, found.warnings
                 ready.record = found.record
+                if kept:
+                    ready.warnings.append(KEPT_TO_ROWS)
         if not rehearsal and not ready.problems:
             ready.notices = _notices(study, resuming, ready)
     except UserError as error:
         ready.problems[str(error)] = error.cause
     return ready
+
+
+def _stored_audio(study: Study) -> Iterator[Mapping[str, Any]]:
+    """Opens the database only if it is asked for a record."""
+    for sitting in read_sittings(open_database(study)):
+        yield sitting.audio
 
 
 def _notices(study: Study, resuming: str | None, ready: Readiness) -> list[str]:
@@ -73,6 +83,8 @@ def _notices(study: Study, resuming: str | None, ready: Readiness) -> list[str]:
         changes.append(f"the audio was {old}, and is now {new}")
     elif before and any(before.get(key) != ready.record[key] for key in ("speakers", "sofa")):
         changes.append("the speaker layout or the SOFA file changed")
+    if before and rows_fed(before) != rows_fed(ready.record):
+        changes.append("the channels of speaker feeds go to other speakers")
     if before and _trims(before) != _trims(ready.record):
         changes.append("the trims of the sounds changed")
     since = f"Since {resuming} last listened" if resuming else "Since the last listener"
