@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from acousmatic.audio.checks import check_clip
-from acousmatic.audio.clip import SUFFIXES, Clip, Format, speaker_names, stated_format
+from acousmatic.audio.clip import MAX_SPEAKERS, SUFFIXES, Clip, Format, speaker_names, stated_format
 from acousmatic.audio.loudness import clip_loudness
 from acousmatic.audio.sound_file import open_sound_file
 from acousmatic.audio.spatial.layout_files import read_layout
+from acousmatic.audio.spatial.layout_table import UnitMissing
 from acousmatic.audio.spatial.sofa import read_sofa
 from acousmatic.audio.surround import lfe_channel
 from acousmatic.errors import UserError
@@ -25,6 +26,7 @@ _UTF_16 = (b"\xff\xfe", b"\xfe\xff")
 _MOTION_SUFFIXES = (".c3d", ".trc")
 _LAYOUT_SUFFIXES = (".ambdec", ".asd")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".xml")
+_COULD_BE_MOTION = "It states no times, but could also be loaded as a motion."
 
 
 def inspect_file(path: Path, format: Format | None = None) -> Facts:
@@ -115,18 +117,23 @@ def _layout(path: Path) -> Facts:
 def _motion_or_layout(path: Path) -> Facts:
     """A short table of x, y and z can be either. It is a motion if it tells the time."""
     readers: dict[str, Callable[[Path], Facts]] = {"motion": _motion, "layout": _layout}
-    found, refusals = {}, []
+    found, refusals = {}, {}
     for kind, read in readers.items():
         try:
             found[kind] = read(path)
         except UserError as error:
-            refusals.append(f"As a {kind}: {error}")
+            refusals[kind] = error
     if not found:
-        raise UserError("\n".join([f"{path.name} is neither a motion nor a layout.", *refusals]))
-    if len(found) == 1:
-        return found.popitem()[1]
-    motion, layout = found["motion"], found["layout"]
-    if motion["rate"] or len(motion["markers"]) > 1:
+        causes = [f"As a {kind}: {error}" for kind, error in refusals.items()]
+        raise UserError("\n".join([f"{path.name} is neither a motion nor a layout.", *causes]))
+    motion, layout = found.get("motion"), found.get("layout")
+    if motion is None:
+        return found["layout"]
+    if motion["rate"] or len(motion["markers"]) > 1 or motion["frames"] > MAX_SPEAKERS:
         return motion
-    layout["notes"].append("It states no times, but could also be loaded as a motion.")
-    return layout
+    if layout:
+        layout["notes"].append(_COULD_BE_MOTION)
+        return layout
+    if isinstance(refusals["layout"], UnitMissing):
+        raise UserError(f"{refusals['layout']} {_COULD_BE_MOTION}")
+    return motion

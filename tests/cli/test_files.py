@@ -77,3 +77,12 @@ def test_a_refused_render_names_the_cause_and_writes_nothing(tmp_path, options, 
     outcome = run_cli("render", path, "--out", tmp_path / "out.wav", *options)
     assert (outcome.code, list(tmp_path.iterdir())) == (2, [path])
     assert cause in outcome.err
+
+
+def test_a_layout_in_unstated_millimetres_is_not_called_a_motion(tmp_path):
+    table = tmp_path / "room.csv"
+    table.write_text("x,y,z\n2000,2000,0\n2000,-2000,0\n-2000,0,0\n")
+    outcome = run_cli("inspect", table)
+    assert outcome.code == 2 and "too large for metres" in outcome.err
+    table.write_text("x,y,z\n" + "".join(f"{2000 + n},{n},0\n" for n in range(100)))
+    assert "kind: motion" in run_cli("inspect", table).out

@@ -30,6 +30,10 @@ class Axes(NamedTuple):
         return f"x {self.x}, y {self.y}, z {self.z}"
 
 
+class UnitMissing(UserError):
+    """The coordinates cannot be in metres, and the headings name no other unit."""
+
+
 # As in Ambisonics, in most plans of rooms, in OpenGL and in Unity.
 USUAL_AXES = (
     Axes("front", "left", "up"),
@@ -162,7 +166,7 @@ def _points(
     heights = along.get("up", [0.0] * len(table.rows))
     points = [Point(*each) for each in zip(along["front"], along["left"], heights, strict=True)]
     if not units and max(abs(value) for point in points for value in point) > DISTANCE_RANGE[1]:
-        raise UserError(
+        raise UnitMissing(
             f"{table.name}: the coordinates are too large for metres. Put their unit in the "
             "headings, as in “x (cm)”."
         )
