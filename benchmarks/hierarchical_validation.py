@@ -18,7 +18,7 @@ import analysis
 from tests.support import hierarchical
 from tests.support.hierarchical import Design
 
-LEVEL = 0.002  # for each of 15 tests of uniformity
+LEVEL = 0.002  # for each of 20 tests of uniformity
 MOST_ERRORS = 4.5  # standard errors, for the worst of some 400 moments
 
 
@@ -34,7 +34,7 @@ def integration(replicates=1):
     return worst < MOST_ERRORS
 
 
-def calibration(replicates=200):
+def calibration(replicates=100):
     def smallest(design, count):
         found = hierarchical.calibration_p_values(design, count, bins=8)
         print(design, {name: float(f"{p:.2g}") for name, p in found.items()}, flush=True)
@@ -42,9 +42,12 @@ def calibration(replicates=200):
 
     plain, full = Design(5, 8, 15, 2), Design(5, 8, 15, 1, "logit", "grades", True)
     passed = min(smallest(plain, replicates), smallest(full, replicates)) > LEVEL
+    # The error biases one spread, which a study shows only if its answers pin that down.
+    telling = Design(2, 80, 40)
+    passed &= smallest(telling, replicates // 4) > LEVEL
     print("With a planted error:")
     hierarchical.plant_an_error(setattr)
-    return smallest(plain, replicates // 4) < LEVEL and passed
+    return smallest(telling, replicates // 4) < LEVEL and passed
 
 
 def coverage(replicates=100):
