@@ -62,13 +62,14 @@ def input_stamps(study: Path, recipe: Recipe) -> dict[str, str]:
     }
 
 
-def inputs_have_changed(study: Path, manifest: Manifest) -> bool:
+def changed_inputs(study: Path, manifest: Manifest) -> list[str]:
     """Content decides, since copying a study changes times. Size and time spare reading it."""
+    changed = []
     for file, path in _present_inputs(study, manifest.recipe).items():
         size_and_time, _, sha256 = manifest.input_stamps.get(file, "").rpartition(", ")
         if size_and_time != _size_and_time(path) and sha256 != file_sha256(path):
-            return True
-    return False
+            changed.append(file)
+    return changed
 
 
 def _present_inputs(study: Path, recipe: Recipe) -> dict[str, Path]:

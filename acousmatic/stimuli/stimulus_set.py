@@ -20,9 +20,9 @@ from acousmatic.progress import Progress
 from acousmatic.stimuli.manifest import (
     Manifest,
     ManifestEntry,
+    changed_inputs,
     file_sha256,
     input_stamps,
-    inputs_have_changed,
     load_manifest,
     manifest_path,
     save_manifest,
@@ -116,7 +116,7 @@ def needs_rendering(study: Path) -> bool:
     synthesised = [entry.file for entry in manifest.entries if entry.synthesised_sha256]
     return (
         recipe.changed() != manifest.recipe.changed()
-        or inputs_have_changed(study, manifest)
+        or bool(changed_inputs(study, manifest))
         or _gains_are_in_doubt(study, manifest)
         or not all((stimuli_folder(study) / file).is_file() for file in synthesised)
     )
@@ -238,7 +238,7 @@ def _install(
         before, old = load_recipe(study), load_manifest(study)
         stamps = input_stamps(study, recipe)
         if recipe.own_files:
-            unchanged = old.entries if old and not inputs_have_changed(study, old) else ()
+            unchanged = old.entries if old and not changed_inputs(study, old) else ()
             in_use = {Clip(folder / entry.file, entry.format) for entry in unchanged}
             entries = check_and_set_gains(recipe.own_files, folder, progress, in_use)
         else:

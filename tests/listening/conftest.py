@@ -8,7 +8,7 @@ from tests.support.studies import make_study
 from tests.support.ui import PATIENCE, find, visible_text
 
 
-class ViewContext:
+class Desk:
     """The researcher at the Sessions tab."""
 
     def __init__(self, workspace, qtbot):
@@ -76,7 +76,7 @@ def open_desk(open_workspace, message_boxes, double_click_time, qtbot):
     desks = []
 
     def open_(study):
-        desks.append(ViewContext(open_workspace(study), qtbot))
+        desks.append(Desk(open_workspace(study), qtbot))
         return desks[-1]
 
     yield open_

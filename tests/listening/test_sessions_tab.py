@@ -166,7 +166,7 @@ def lose_a_questionnaire(study):
     [
         (lose_the_sofa_file, "gone.sofa is missing", Tab.AUDIO),
         (spoil_the_booth, "booth.toml", Tab.AUDIO),
-        (spoil_a_sound, "cannot be read as sound", Tab.STIMULI),
+        (spoil_a_sound, "were made: “own/S1.wav”", Tab.STIMULI),
         (lose_a_questionnaire, "does not exist", Tab.STUDY),
     ],
 )

@@ -14,6 +14,7 @@ from acousmatic.audio.playback.preflight import Preflight, preflight
 from acousmatic.audio.spatial.layout import RIG_NAMES
 from acousmatic.errors import Cause, UserError, caused_by
 from acousmatic.progress import Progress
+from acousmatic.stimuli.manifest import changed_inputs, load_manifest
 from acousmatic.stimuli.stimulus_set import needs_rendering
 from acousmatic.store.lock import take_run_lock
 from acousmatic.store.opening import open_database
@@ -21,11 +22,7 @@ from acousmatic.store.records import read_sittings
 from acousmatic.store.running import clips_for
 from acousmatic.store.versions import changes_since_last_listener
 from acousmatic.study.folder import Study
-
-_SOUNDS_OUTDATED = (
-    "A sound is missing, or the recipe has changed since the sounds were made. Nothing has been "
-    "replaced. Make the sounds in the Stimuli tab, or put back what was changed."
-)
+from acousmatic.wording import listed
 
 
 @dataclass
@@ -51,7 +48,7 @@ def check_readiness(
             # No change to the study's sounds reaches a listener who resumes.
             with caused_by(None if resuming else Cause.SOUNDS):
                 if resuming is None and needs_rendering(study.folder):
-                    raise UserError(_SOUNDS_OUTDATED)
+                    raise UserError(_why_outdated(study))
                 ready.clips = clips_for(study, resuming)
             if audible:
                 kept = keep_to_rows(study.folder, _stored_audio(study))
@@ -72,6 +69,17 @@ def _stored_audio(study: Study) -> Iterator[Mapping[str, Any]]:
     """Opens the database only if it is asked for a record."""
     for sitting in read_sittings(open_database(study)):
         yield sitting.audio
+
+
+def _why_outdated(study: Study) -> str:
+    manifest = load_manifest(study.folder)
+    cause = "A sound is missing, or the recipe has changed since the sounds were made."
+    if manifest and (changed := changed_inputs(study.folder, manifest)):
+        cause = f"These files have changed since the sounds were made: {listed(changed)}."
+    return (
+        f"{cause} Nothing has been replaced. Make the sounds in the Stimuli tab, or put back what "
+        "was changed."
+    )
 
 
 def _notices(study: Study, resuming: str | None, ready: Readiness) -> list[str]:
