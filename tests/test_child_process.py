@@ -167,6 +167,7 @@ import os, time
 os.mkdir({str(tmp_path / "device")!r})
 time.sleep(0.3)
 query_hostapis = query_devices = list
+class default: device, hostapi = (-1, -1), -1
 def _terminate(): os.rmdir({str(tmp_path / "device")!r})
 """)
     with ThreadPoolExecutor() as searches:
