@@ -186,3 +186,11 @@ def test_own_sounds_in_a_default_study_bring_the_offer_of_neutral_wording(
             texts += [pages.item(number).text(), visible_text(editor)]
     found = PAPERS_WORDS.findall("\n".join(texts))
     assert bool(found) != neutral, found
+
+
+def test_create_stays_on_the_screen_when_the_grid_appears(dialog, sounds):
+    screen = dialog.screen().availableGeometry()
+    dialog.move(screen.left(), screen.center().y())
+    find(dialog, "Choose your sounds").click()
+    assert dialog.frameGeometry().bottom() <= screen.bottom()
+    assert dialog.frameGeometry().top() >= screen.top()

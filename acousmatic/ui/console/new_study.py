@@ -105,8 +105,15 @@ class NewStudyDialog(QDialog):
             self._panel.show_grid(grid)
             if self._built_in:
                 choose_value(self._templates, FOR_OWN_SOUNDS)
-            tall = self.size().expandedTo(QSize(_WIDTH, _HEIGHT_WITH_GRID))
-            self.resize(tall.boundedTo(self.screen().availableSize() * 0.92))
+            self._make_room_for_grid()
+
+    def _make_room_for_grid(self) -> None:
+        """A window grows downwards, which would take Create off a laptop's screen."""
+        screen = self.screen().availableGeometry()
+        tall = self.size().expandedTo(QSize(_WIDTH, _HEIGHT_WITH_GRID))
+        self.resize(tall.boundedTo(screen.size() * 0.92))
+        if (overhang := self.frameGeometry().bottom() - screen.bottom()) > 0:
+            self.move(self.x(), max(screen.top(), self.y() - overhang))
 
     def _show_design(self) -> None:
         grid = self._grid
