@@ -164,7 +164,7 @@ def test_two_systems_over_six_excerpts_with_no_preference(lab):
     trials = lab.listen(lambda _, by: "tie" if next(undecided) else "second" if by > 0 else "first")
     assert sorted(trial.material for trial in trials) == excerpts
     assert [trial.winner for trial in trials] == ["new", "new", None] * 2
-    assert "Which of the two sounds do you prefer?" in lab.report("What is shown")
+    assert "Which of the two sounds do you prefer?" in lab.report("The materials pooled")
 
 
 def test_four_formats_two_excerpts_and_two_attributes_with_repeats(lab):

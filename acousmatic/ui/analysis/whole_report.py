@@ -22,12 +22,14 @@ from acousmatic.ui.jobs import Job, run_with_progress
 from acousmatic.ui.report.writing import REPORT_FORMATS, write_report
 
 SHOWN, BY_ATTRIBUTE, BY_MATERIAL = "What is shown", "Every attribute", "Every material too"
+POOLED = "The materials pooled"
 
 
 def ask_extent(parent: QWidget, whole: Dataset, *, shown_is_ready: bool) -> str | None:
     data = whole.comparisons
     offers = {
         SHOWN: shown_is_ready,
+        POOLED: len(data.attributes) == 1 and not shown_is_ready,
         BY_ATTRIBUTE: len(data.attributes) > 1,
         BY_MATERIAL: len(data.materials) > 1,
     }
