@@ -82,10 +82,10 @@ def _data_lines(summary: Summary) -> list[str]:
     ]
     if summary["where"]:
         lines.append(f"Only answers where {', '.join(summary['where'])}.")
-    if count:
-        lines.append(
-            f"Listeners whose answers hold a cycle: {summary['non_transitive_listeners']:,}."
-        )
+    if count and len(summary["items"]) > 2:
+        across = ", within or across materials" if len(summary["materials"]) > 1 else ""
+        cyclic = summary["non_transitive_listeners"]
+        lines.append(f"Listeners whose answers hold a cycle{across}: {cyclic:,}.")
     if summary["simulated"]:
         lines.insert(0, "SIMULATED DATA")
     by_reason = defaultdict(list)

@@ -118,3 +118,11 @@ def test_bradley_terrys_errors_respect_listeners(real_data, name, times):
     weights = (wins + wins.T) * chance * chance.T
     naive = np.sqrt(np.diag(np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, 1e-10)))
     assert np.mean(found.standard_error / naive) == approx(times, rel=0.1)
+
+
+def test_two_conditions_are_spared_the_checks_that_need_three(tmp_path):
+    rows = [(k, m, *("AB" if (k + m) % 4 else "BA")) for k in range(8) for m in range(3)]
+    write_csv(tmp_path / "ab.csv", ["listener", "material", "winner", "loser"], rows)
+    text = run_cli("scale", tmp_path / "ab.csv").out
+    assert "Agreement:" in text
+    assert not [words for words in ("cycle", "Goodness of fit", "Transitivity") if words in text]

@@ -72,7 +72,11 @@ def checks(found: Scaling) -> dict[str, str]:
         texts["order_effect"] = interval_text(effect)
     if found.tie_parameter is not None:
         texts["tie_parameter"] = f"ν = {found.tie_parameter:.3f}"
-    return {title: texts.get(key) or found.missing[key] for key, (title, _) in _CHECKS.items()}
+    return {
+        title: texts.get(key) or found.missing[key]
+        for key, (title, _) in _CHECKS.items()
+        if len(found.items) > 2 or key not in _OF_THREE_OR_MORE
+    }
 
 
 def checks_table(found: Scaling) -> ResultTable:
@@ -81,10 +85,15 @@ def checks_table(found: Scaling) -> ResultTable:
         "Checks of the scale",
         "Whether the answers behave as if there were one scale behind them.",
         [Column("Check"), Column("Result"), Column("How to read it")],
-        [[title, results[title], meaning] for title, meaning in _CHECKS.values()],
+        [
+            [title, results[title], meaning]
+            for title, meaning in _CHECKS.values()
+            if title in results
+        ],
     )
 
 
+_OF_THREE_OR_MORE = ("goodness_of_fit", "transitivity_violations", "circular_share")
 _CHECKS = {
     "goodness_of_fit": (
         "Goodness of fit",

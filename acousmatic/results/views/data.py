@@ -24,7 +24,7 @@ from analysis.comparisons import Comparisons
 def _parts(_: object, results: Results, __: ViewOptions) -> Iterator[Part]:
     dataset = results.dataset
     data = dataset.comparisons
-    cycles = data.cycles()
+    cycles = data.cycles() if len(data.items) > 2 else {}
     yield Note(_summary(dataset, len(cycles)))
     yield from (Note(note, "info") for note in dataset.remarks)
     if conditions := dataset.condition_counts():
@@ -50,11 +50,14 @@ def _summary(dataset: Dataset, with_cycles: int) -> str:
     answers += f", including {counted(ties, 'tie')}." if ties else "."
     if not data.has_listeners:
         return f"These are counts, with no listeners: {answers}"
-    sentences = [
-        f"{counted(len(data.listeners), 'listener')} gave {answers}",
-        f"{with_cycles or 'None'} of the listeners made a cycle, such as A over B, B over C and C "
-        "over A, which no ranking allows.",
-    ]
+    sentences = [f"{counted(len(data.listeners), 'listener')} gave {answers}"]
+    if len(data.items) > 2:
+        sentences.append(
+            f"{with_cycles or 'None'} of the listeners made a cycle, such as A over B, B over C "
+            "and C over A, which no ranking allows."
+        )
+    if with_cycles and len(data.materials) > 1:
+        sentences.append("Choosing A over B in one material and B over A in another counts as one.")
     unfinished_out = sum(code in dataset.left_out for code in dataset.unfinished)
     if dataset.left_out:
         sentences.append(
