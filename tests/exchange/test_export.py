@@ -277,3 +277,11 @@ def test_counts_stay_counts_in_a_study_and_its_export(tmp_path):
     data = comparisons_of(read_answers(out / "trials.csv").answers)
     assert (data.wins().tolist(), data.has_listeners) == ([[0, 3], [1, 0]], False)
     assert rows_of(out / "bayesmallows.csv") == []
+
+
+def test_notes_on_the_bayesmallows_table_come_only_with_it(empty, tmp_path):
+    study = copy_of(empty, tmp_path / "study")
+    assert run_cli("import", study.folder, write_two_attributes(tmp_path / "t.csv")).code == 0
+    database = open_database(study)
+    assert len(export_study(database, tmp_path / "trials.csv")) == 1
+    assert "A BayesMallows table pools the materials." in export_study(database, tmp_path / "all")

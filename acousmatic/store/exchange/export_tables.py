@@ -26,13 +26,14 @@ from acousmatic.wording import listed
 from analysis.answers import NO_LISTENER, natural_key
 
 ExportRow = tuple[object, ...]
-_BAYESMALLOWS = "bayesmallows"
+BAYESMALLOWS = "bayesmallows"
 
 
 @dataclass(frozen=True)
 class StudyTables:
     tables: dict[str, Worksheet]
     notes: list[str]
+    bayesmallows_notes: list[str]
 
 
 def study_tables(database: Database) -> StudyTables:
@@ -76,8 +77,7 @@ def study_tables(database: Database) -> StudyTables:
         "listeners": CODEBOOK["listeners"] | {m.heading: m.meaning for m in measures},
     }
     tables: dict[str, Worksheet] = {
-        name: (tuple(book[_BAYESMALLOWS if name in numbered else name]), rows[name])
-        for name in rows
+        name: (tuple(book[BAYESMALLOWS if name in numbered else name]), rows[name]) for name in rows
     }
     tables["codebook"] = (
         ("table", "column", "meaning"),
@@ -94,7 +94,7 @@ def study_tables(database: Database) -> StudyTables:
             f"Answers of listeners who are left out of the analysis: {others:,}. They are marked "
             "in the trials table, and are not in the BayesMallows table."
         )
-    return StudyTables(tables, [*notes, *_bayesmallows_notes(included, list(numbered))])
+    return StudyTables(tables, notes, list(_bayesmallows_notes(included, list(numbered))))
 
 
 def _standing(database: Database, listeners: list[Listener]) -> dict[str, tuple[str, str | None]]:
@@ -178,7 +178,7 @@ def _bayesmallows(trials: list[Trial]) -> tuple[dict[str, list[ExportRow]], list
     tables: dict[str, list[ExportRow]] = {}
     key: list[ExportRow] = []
     for attribute, place in attributes.items():
-        table = _BAYESMALLOWS
+        table = BAYESMALLOWS
         if len(attributes) > 1:  # the name must do for a file and for a sheet
             table += f"_{place}_{re.sub('[^A-Za-z0-9]+', '_', attribute)[:14]}".rstrip("_")
             key.append(("attribute", place, attribute, table))

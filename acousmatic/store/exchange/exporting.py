@@ -9,7 +9,7 @@ from acousmatic.files.table import csv_bytes
 from acousmatic.files.workbook import workbook_bytes
 from acousmatic.progress import Progress
 from acousmatic.store.database import Database
-from acousmatic.store.exchange.export_tables import study_tables
+from acousmatic.store.exchange.export_tables import BAYESMALLOWS, study_tables
 from acousmatic.wording import counted
 
 
@@ -44,7 +44,10 @@ def export_study(
         raise UserError(f"{taken} exists already. Choose another name, or add --overwrite.")
     _write_all(files)
     sizes = ", ".join(f"{name} ({counted(len(rows), 'row')})" for name, (_, rows) in tables.items())
-    return [f"Exported to {out}: {sizes}.", *data.notes]
+    report = [f"Exported to {out}: {sizes}.", *data.notes]
+    if any(name.startswith(BAYESMALLOWS) for name in tables):
+        report += data.bayesmallows_notes
+    return report
 
 
 def _write_all(files: dict[Path, bytes]) -> None:
