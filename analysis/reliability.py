@@ -111,7 +111,8 @@ def _against_guessing(hits: Array, trials: Array, chance: float, answers: Array)
     better = _at_most(trials - hits, trials, 1 - chance) <= LEVEL
     flagged = np.zeros(len(hits), bool)
     if tested := np.count_nonzero(trials):
-        typical = min(_ATTENTIVE, float(np.nanmedian(shares)))
+        # Half a hit and half a miss are added, since two of two does not show a share of 1.
+        typical = min(_ATTENTIVE, float(np.median(((hits + 0.5) / (trials + 1))[trials > 0])))
         worth = np.minimum(trials, answers)
         short = _at_most(np.ceil(hits * worth / np.maximum(trials, 1)), worth, typical)
         flagged = ~better & (short < LEVEL / tested)

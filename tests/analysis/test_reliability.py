@@ -78,3 +78,15 @@ def test_only_the_hasty_are_flagged_for_speed():
     pace = np.array([0.1, 10, *rng.lognormal(0, 0.3, 18)])
     timed = replace(data, response_seconds=pace[data.listener] * rng.lognormal(size=len(data)))
     assert flagged(reliability(timed).speed) == [0]
+
+
+def test_two_repeats_seldom_flag_anyone_among_equally_careful_listeners():
+    rng, studies_with_a_flag = np.random.default_rng(3), 0
+    for _ in range(200):
+        slips = rng.random((12, 2, 2)) < 0.1
+        answers = [
+            Answer(str(who), "a", "bc"[pair], "second" if slipped else "first")
+            for (who, pair, _), slipped in np.ndenumerate(slips)
+        ]
+        studies_with_a_flag += reliability(comparisons_of(answers)).repeats.flagged.any()
+    assert studies_with_a_flag <= 10
