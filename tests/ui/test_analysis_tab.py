@@ -420,5 +420,6 @@ def test_counts_offer_a_report_but_no_fit_and_no_attribute(open_tab, empty_study
     counts = write_table(tmp_path / "c.csv", [("a", "b", 7), ("b", "a", 3)], "winner,loser,count")
     researcher.open_file("Open a table", counts)
     assert "no listeners" in researcher.button("Analyse").toolTip()
+    assert {"groups", "scale"} & set(researcher.tab.views.pages) == {"scale"}
     assert researcher.button("Report").isEnabled()
     assert not find(researcher.tab, "Attribute", QComboBox).isVisible()

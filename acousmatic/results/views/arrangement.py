@@ -14,5 +14,7 @@ _OF_EVERY_MODEL = (OVERVIEW, SCALE, MATERIALS, RELIABILITY, CHECKS, COMPARISON)
 def views_of(model: Model, dataset: Dataset | None = None) -> list[View]:
     """By question. Within one, those that need no fit come first, and then the order given."""
     views = [*model.views, *_OF_EVERY_MODEL]
-    shown = [view for view in views if dataset is None or view.applies(dataset)]
-    return sorted(shown, key=lambda view: (list(Question).index(view.question), view.needs_fit))
+    if dataset is not None:
+        can_be_fitted = dataset.comparisons.has_listeners
+        views = [v for v in views if v.applies(dataset) and (can_be_fitted or not v.needs_fit)]
+    return sorted(views, key=lambda view: (list(Question).index(view.question), view.needs_fit))
