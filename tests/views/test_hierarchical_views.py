@@ -69,6 +69,12 @@ def test_groups_colour_the_map_until_a_covariate_is_chosen(camps):
     assert len(panel.listeners) == 3 and set(panel.unclassed.names) == {"P19", "P20"}
 
 
+def test_the_map_says_when_covariates_helped_to_place_the_listeners(camps):
+    plain = replace(fitted(replace(camps.dataset, covariates={})), dataset=camps.dataset)
+    captions = [figures(each, "map", colour="age")[0].caption for each in (camps, plain)]
+    assert ["helped to place" in each for each in captions] == [True, False]
+
+
 def test_effects_are_for_the_steps_that_their_labels_name(camps):
     draws = {name: each.mean(axis=(0, 1)) for name, each in camps.fit.draws.items()}
     effect, spread = (each.panels[0] for each in figures(camps, "features"))

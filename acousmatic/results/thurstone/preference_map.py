@@ -153,6 +153,11 @@ def _classes(fit: ThurstoneFit, results: Results, choices: ViewOptions) -> _Clas
         caption = f"They are divided by their likeliest group in the saved Mallows fit{rough}."
     elif name:
         covariate, caption = covariates[name], f"They are divided by {name}."
+        if fit.covariates:
+            caption += (
+                " The covariates helped to place them, so the classes can part even where there "
+                "is no real effect. The Covariates view tests that."
+            )
     else:
         return _Classes("", {"Listener": list(range(len(codes)))}, [], "")
     members, merged = strata(covariate, codes)
