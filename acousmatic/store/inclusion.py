@@ -169,7 +169,8 @@ def select_answers(database: Database, *, include_unfinished: bool = False) -> I
         )
     trials = [trial for trial in trials if trial.listener not in left_out]
     met = {listener.version for listener in listeners}
-    items = {name for each in versions if each.number in met for name in each.snapshot.compared}
+    asked = {trial.attribute for trial in trials}
+    items = {name for v in versions if v.number in met for name in v.snapshot.compared(asked)}
     items.update((trial.first for trial in trials), (trial.second for trial in trials))
     subsets = _subsets_of(listeners, sets)
     warning = _warning(subsets)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict
@@ -76,10 +76,10 @@ class Snapshot(BaseModel):
     def materials(self) -> Materials:
         return materials_of(self.test)
 
-    @property
-    def compared(self) -> set[str]:
-        """The conditions that can be ranked, which a reference need not be."""
-        grids = (block.compared(self.materials) for block in self.protocol.blocks)
+    def compared(self, attributes: Container[str]) -> set[str]:
+        """The conditions that can be ranked for these, which a reference need not be."""
+        blocks = (block for block in self.protocol.blocks if block.attribute in attributes)
+        grids = (block.compared(self.materials) for block in blocks)
         return {name for grid in grids for name in conditions_in(grid)}
 
     def locate(self, folder: Path) -> dict[SoundKey, Stimulus]:

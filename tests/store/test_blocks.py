@@ -83,6 +83,12 @@ def test_a_reference_that_is_never_compared_is_not_ranked(study, database):
     assert select_answers(database).items == NAMES[1:]
 
 
+def test_a_reference_is_not_ranked_for_the_sake_of_a_block_not_yet_reached(study, database):
+    change_protocol(study, blocks=EVERY_KIND["blocks"][::-1], block_order="fixed")
+    run_listener(study, stop_after=6)
+    assert select_answers(database, include_unfinished=True).items == NAMES[1:]
+
+
 @pytest.mark.slow
 def test_a_listener_resumes_on_every_page_where_they_left(study):
     change_protocol(study, break_every=4)
