@@ -45,6 +45,7 @@ def input_is_a_pipe():
     return stat.S_ISFIFO(os.fstat(0).st_mode)
 
 
+@pytest.mark.slow
 def test_messages_do_not_travel_on_standard_input():
     """A thread that waits there makes the loading of NumPy hang on Windows."""
     assert in_child(input_is_a_pipe) is False
@@ -63,6 +64,7 @@ def test_a_child_can_hand_over_parts_of_its_result():
     assert parts[0][1] != os.getpid() and not running_children()
 
 
+@pytest.mark.slow
 def test_only_a_device_child_overrides_the_users_number_of_threads(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "3")
     monkeypatch.delenv("MKL_NUM_THREADS", raising=False)
@@ -78,6 +80,7 @@ def fail_in_a_thread():
     return log_path()
 
 
+@pytest.mark.slow
 def test_a_fault_in_a_childs_thread_is_logged_by_the_parent(tmp_path, monkeypatch):
     def move_the_parents_log():
         monkeypatch.setenv("ACOUSMATIC_HOME", str(tmp_path))
@@ -98,11 +101,13 @@ def crash():
     ctypes.memmove(1, b"x", 1) if os.name == "posix" else os.abort()
 
 
+@pytest.mark.slow
 def test_a_drivers_chatter_is_no_error():
     assert in_child(chatter) is None
     assert not log_path().exists()
 
 
+@pytest.mark.slow
 def test_a_crash_is_logged_with_its_place_and_the_last_words_alone():
     with pytest.raises(ChildDied):
         in_child(chatter, crash)
@@ -161,6 +166,7 @@ def test_a_fault_while_the_player_prepares_or_decodes_is_logged(jack_server):  #
         player.close(wait=True)
 
 
+@pytest.mark.slow
 def test_searches_take_turns_at_the_device(driver, tmp_path):
     driver(f"""
 import os, time
@@ -181,6 +187,7 @@ def await_an_answer(asked):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C as a terminal does")
+@pytest.mark.slow
 def test_ctrl_c_reaches_the_parent_alone(pytestconfig):
     script = f"""
 import os, signal

@@ -82,6 +82,7 @@ def test_folders_without_widgets_find_their_imports_and_fixtures_without_qt(run_
     assert (done.returncode, tried) == (0, set()), done.stdout[-3000:] + done.stderr
 
 
+@pytest.mark.slow
 def test_even_a_caught_import_of_qt_is_noticed(run_pytest, suite_of):
     suite = suite_of("import pytest\ndef test_it():\n    pytest.importorskip('PySide6.QtCore')")
     done, tried = run_pytest(cwd=suite, without=QT)

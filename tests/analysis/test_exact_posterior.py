@@ -99,6 +99,7 @@ def test_five_items(distance):
 
 @pytest.mark.parametrize("mistakes", MISTAKES)
 @pytest.mark.parametrize("distance", ["footrule", "spearman", "kendall"])
+@pytest.mark.slow
 def test_the_moves_that_are_kept_for_crowds(monkeypatch, distance, mistakes):
     monkeypatch.setattr(run_length, "CROWD", 1)
     data = "consistent" if mistakes == "none" else "contradictory"
@@ -106,6 +107,7 @@ def test_the_moves_that_are_kept_for_crowds(monkeypatch, distance, mistakes):
 
 
 @pytest.mark.parametrize("leap", [1, 2, 4, 9])
+@pytest.mark.slow
 def test_the_leap_leaves_the_posterior_alone(leap):
     assert worst_error("five", "paper", leap=leap) < LIMIT
 

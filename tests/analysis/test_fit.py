@@ -55,6 +55,7 @@ def test_one_seed_gives_one_result_whatever_the_cores_or_the_row_order(two_camps
 
 @pytest.mark.parametrize("mistakes", MISTAKES)
 @pytest.mark.parametrize("distance", DISTANCES)
+@pytest.mark.slow
 def test_one_listener_and_two_items(distance, mistakes):
     data = Comparisons.from_rows([("only", "b", "a")] * 4)
     fit = analysis.fit(data, distance=distance, mistakes=mistakes, seed=1)
@@ -209,6 +210,7 @@ def test_bad_priors(value):
 @pytest.mark.parametrize(
     ("shape", "rate"), [(0.001, 0.001), (0.001, 1e6), (1e6, 0.001), (1e6, 1e6)]
 )
+@pytest.mark.slow
 def test_extreme_priors_give_no_nan(two_camps, shape, rate, mistakes):
     names = ["alpha_shape", "theta_a", "eta_concentration", "beta0_shape", "beta1_shape"]
     rates = ["alpha_rate", "theta_b", "beta0_rate", "beta1_rate"]

@@ -134,6 +134,7 @@ def lane_functions(generator, x, uniforms, logs, exps):
         store(logs, row, simd_math.log(load(exps, row)))
 
 
+@pytest.mark.slow
 def test_lane_functions():
     rng, generator = np.random.default_rng(0), rows(4, dtype=np.uint32)
     generator[:] = rng.integers(1, 2**32, generator.shape)
@@ -157,6 +158,7 @@ def truncated_betas(a, b, rng):
 @pytest.mark.parametrize(
     ("a", "b"), [(1, 1), (0.3, 0.2), (200, 1000), (499, 501), (700, 700), (60, 3), (900, 500)]
 )
+@pytest.mark.slow
 def test_the_truncated_beta_has_the_right_law_and_never_stalls(a, b):
     draws, law = truncated_betas(float(a), float(b), np.random.default_rng(1)), stats.beta(a, b)
     assert draws.max() < 0.5

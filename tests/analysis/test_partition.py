@@ -67,6 +67,7 @@ def test_importance_sampled_spearman_against_the_exact_counts():
     assert np.abs(estimated[:, 0] - exact[:, 0]).max() < 0.01
 
 
+@pytest.mark.slow
 def test_spearman_says_when_it_is_estimated():
     n = distance_counts.SPEARMAN_EXACT_ITEMS + 1
     table = partition("spearman", n)

@@ -25,6 +25,7 @@ def test_the_exact_likelihood_against_enumeration(distance, n):
         assert found[:, d] == pytest.approx(expected, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_the_score_matches_really_leaving_a_listener_out(two_camps):
     data = two_camps.data
     selection = analysis.select(data, max_groups=2, seed=1)
@@ -38,6 +39,7 @@ def test_the_score_matches_really_leaving_a_listener_out(two_camps):
         assert score.by_listener[listener] == pytest.approx(refitted, abs=0.1)
 
 
+@pytest.mark.slow
 def test_two_groups_are_suggested_for_two_camps(two_camps):
     selection = analysis.select(two_camps.data, max_groups=3, seed=1)
     one, two, _ = selection.candidates
@@ -87,6 +89,7 @@ def test_a_lead_counts_only_when_it_is_clear():
         ({"listeners": 1}, {}, "three listeners"),
     ],
 )
+@pytest.mark.slow
 def test_without_the_exact_likelihood_the_elbows_remain(simulated, options, cause):
     data = analysis.simulate(**{"items": 5, "listeners": 8, "pairs": 6, "seed": 1} | simulated).data
     selection = analysis.select(data, max_groups=2, max_iterations=200, seed=1, **options)

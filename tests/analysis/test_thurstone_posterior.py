@@ -60,6 +60,7 @@ def smallest_p_after_gibbs_steps():
     return stats.ks_2samp(abs(moved[:, free]), abs(fresh[:, free]), method="asymp").pvalue.min()
 
 
+@pytest.mark.slow
 def test_the_gibbs_steps_keep_the_prior_and_a_planted_error_does_not(monkeypatch):
     assert smallest_p_after_gibbs_steps() > 1e-4
     hierarchical.plant_an_error(monkeypatch.setattr)

@@ -70,6 +70,7 @@ def test_the_filters_keep_kemars_own_differences_between_the_ears():
     [{}, {"cartesian": True, "rate": 96000}, {"delays_apart": True}, {"gain": -40, "lead": 3000}],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_labs_own_head_is_the_one_heard(tmp_path, variety):
     sofa = write_sofa(tmp_path / "small.sofa", **variety)
     clip = write_clip(tmp_path / "left.wav", encoded(noise(0.1), 90), "ambix")

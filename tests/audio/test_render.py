@@ -28,6 +28,7 @@ def heard(sound, booth):
 
 
 @pytest.mark.parametrize("rig", RIGS)
+@pytest.mark.slow
 def test_every_format_keeps_its_loudness_on_every_rig(tmp_path, rig):
     mono, booth = noise(), Booth(rig=rig, level_db=-10)
     sounds = [

@@ -134,6 +134,7 @@ def test_select_suggests_two_groups_for_two_camps(table):
     assert "Suggested number of groups: 2" in run_cli(*arguments).out
 
 
+@pytest.mark.slow
 def test_select_scores_held_out_answers_where_it_cannot_leave_one_out(table):
     arguments = ("select", table, "--max-groups", 1, "--distance", "cayley", *QUICK_FLAGS)
     found = as_json(*arguments)

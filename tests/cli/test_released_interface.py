@@ -72,6 +72,7 @@ def test_a_public_name_keeps_its_paths_and_signatures(path):
 
 
 @pytest.mark.parametrize("name", RELEASED["commands"])
+@pytest.mark.slow
 def test_a_command_keeps_its_flags_and_defaults(name):
     assert_only_grown(now := command_interface(name), then := RELEASED["commands"][name])
     assert not [flag for flag, (_, required, *_) in now.items() if required and flag not in then]

@@ -29,6 +29,7 @@ def strike(text, scan_code, virtual_key, modifiers=PLAIN):
         ("cocoa", (0, 18), (0, 19), (0, 2)),
     ],
 )
+@pytest.mark.slow
 def test_a_french_keyboard_chooses_without_shift(
     silent_desk, monkeypatch, platform, one, two, elsewhere
 ):

@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QScrollArea
 
 from acousmatic.audio.booth import load_booth
+from acousmatic.audio.playback.player import SilentPlayer
 from acousmatic.store import records
 from acousmatic.study.events import Page
 from acousmatic.study.words import Words
@@ -133,6 +134,7 @@ def test_a_key_struck_twice_does_not_skip_the_next_page(silent_desk, double_clic
 
 
 @pytest.mark.parametrize("replays", [0, 1, 2])
+@pytest.mark.slow
 def test_the_pair_can_be_heard_again_as_often_as_the_protocol_allows(silent_desk, replays):
     desk = silent_desk(replays=replays)
     hands = at_first_trial(desk)
@@ -159,8 +161,10 @@ def test_only_the_chord_leaves_and_the_listener_resumes_at_the_same_pair(silent_
     hands.window.close()
     assert hands.window.isVisible()
     assert hands.window.isFullScreen()
-    hands.press("Space")
-    desk.see_out(hands)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(SilentPlayer, "poll", lambda _: [])  # the replay lasts until they have left
+        hands.press("Space")
+        desk.see_out(hands)
     assert not desk.workspace.playback.playing
     assert "L001 stopped with 2 of 6 pairs saved" in desk.text
 

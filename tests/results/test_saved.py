@@ -84,6 +84,7 @@ def test_a_fit_and_its_selection_come_back_exactly(study, dataset, analysis, pat
 
 
 @pytest.mark.parametrize("mistakes", ["logistic", "none"])
+@pytest.mark.slow
 def test_other_models_come_back_too(study, tmp_path, mistakes):
     dataset = read_source(write_table(tmp_path / "t.csv", two_camps(4, 0, slips=0)))
     made = analyse(dataset, replace(QUICK, mistakes=mistakes), 1)

@@ -285,6 +285,7 @@ def damage(data, rng):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.slow
 def test_damaged_files_give_finite_curves_or_a_clear_error(read, kind):
     clean, rng = WRITERS[kind](*markers(0.7, lost=[(0.2, 0.3)])), np.random.default_rng(6)
     mapping, outcomes = default_recipe().synthesis.mapping, set()

@@ -132,6 +132,7 @@ def test_switching_to_own_files_and_back_restores_the_same_sounds(study):
     assert "# one seed for every sound" in recipe_path(study).read_text()
 
 
+@pytest.mark.slow
 def test_the_labs_motion_gives_the_same_twelve_variants(tmp_path):
     times = np.arange(401) / 200
     write_motion(tmp_path / "hand.csv", Motion(hand(times), 200))

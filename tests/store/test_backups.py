@@ -90,6 +90,7 @@ def test_nothing_is_restored_or_erased_under_a_running_listener(study):
                 action()
 
 
+@pytest.mark.slow
 def test_erasing_leaves_no_trace_in_any_file_and_spares_the_others(study, database):
     run_listener(study)
     run_listener(study, code="WITHDRAWN")
@@ -146,6 +147,7 @@ def test_erasing_spares_whoever_had_the_code_before(study, database, tmp_path):
     assert codes(database) == ["old-1"]
 
 
+@pytest.mark.slow
 def test_an_earlier_export_does_not_bring_an_erased_listener_back(study, database, tmp_path):
     run_listener(study)
     run_listener(study, seed=1)

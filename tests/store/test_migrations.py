@@ -97,6 +97,7 @@ def stored_answers(path):
         ).fetchall()
 
 
+@pytest.mark.slow
 def test_it_opens_whole_shows_its_fit_resumes_its_listener_and_merges_with_a_copy(study):
     booth, path = copy_of(study, "booth"), study_database(study).path
     given = stored_answers(path)

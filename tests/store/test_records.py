@@ -117,6 +117,7 @@ def test_an_erased_listener_stays_out_of_a_table_that_is_read_another_way(study,
 @pytest.mark.parametrize("identifiers", [True, False], ids=["today's export", "a released one"])
 @pytest.mark.parametrize("erased", [False, True])
 @pytest.mark.parametrize("prefix", [[], ["--listener-prefix", "b-"]])
+@pytest.mark.slow
 def test_a_merged_booths_export_adds_nobody(
     study, booth, run, tmp_path, erased, identifiers, prefix
 ):

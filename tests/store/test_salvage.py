@@ -65,6 +65,7 @@ def lose_backups_after(study, kept):
         "UPDATE versions SET materials = replace(materials, 'Welcome', 'Welcoma')",
     ],
 )
+@pytest.mark.slow
 def test_a_value_that_has_become_another_is_noticed(study, database, statement):
     run_listener(study)
     given = answers(database)
@@ -109,6 +110,7 @@ def test_damage_during_a_listening_session_is_not_sealed_in(study, database):
 
 
 @pytest.mark.parametrize("part", ["sqlite_autoindex_listeners_2", "poolings"])
+@pytest.mark.slow
 def test_what_is_newer_than_the_backup_is_rescued_and_can_be_resumed(study, database, part):
     run_listener(study)
     run_listener(study, stop_after=1)

@@ -151,6 +151,7 @@ def test_the_export_and_the_summary_count_each_question_and_rig(mixed, tmp_path)
         (own_layout(30), own_layout(30, channel=2, trim_db=-1) | {"device": "spare"}, None),
     ],
 )
+@pytest.mark.slow
 def test_rigs_differ_by_layout_and_head_but_not_by_wiring(study, database, one, other, named):
     listen_on(study, one)
     listen_on(study, other)

@@ -68,6 +68,7 @@ def test_listeners_share_only_as_many_pairs_as_chance_gives(random_plans):
     assert stats.ttest_1samp(shared, 30 * 30 / 66).pvalue > SIGNIFICANCE
 
 
+@pytest.mark.slow
 def test_the_first_balanced_listener_favours_no_pair_or_order():
     assert p_uniform(plan[0] for plan in plans("balanced", 1000)) > SIGNIFICANCE
 
@@ -86,6 +87,7 @@ def test_a_plan_repeats_no_pair_and_follows_from_its_seed(design, stimuli, wante
 
 
 @given(st.integers(3, 12), st.integers(1, 40), st.integers(0, 10**6))
+@pytest.mark.slow
 def test_balanced_coverage_and_order_stay_within_one_after_every_listener(stimuli, wanted, seed):
     protocol = Protocol(design="balanced", pairs_per_listener=wanted)
     pairs = [Pair(*pair) for pair in combinations(NAMES[:stimuli], 2)]

@@ -129,6 +129,7 @@ def test_a_missing_or_clashing_questionnaire_is_named(tmp_path):
 
 
 @pytest.mark.parametrize("file", ["study.toml", "questionnaires/msi.toml"])
+@pytest.mark.slow
 def test_mangled_files_give_a_result_or_a_clear_error(study, file):
     lines = (study.folder / file).read_text(encoding="utf-8").splitlines()
     values = ["[]", "{}", '""', "-1", "1e400", "true", '"age"', "[[1]]", "2020-01-01", "[{}]", "2"]

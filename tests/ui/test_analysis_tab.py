@@ -191,6 +191,7 @@ def test_one_button_finds_the_groups_and_she_can_overrule_it(open_tab, study):
     assert np.array_equal(again.shown.fit.draws["rho"], fitted.draws["rho"])
 
 
+@pytest.mark.slow
 def test_a_fit_goes_stale_when_a_listener_is_left_out_or_added(open_tab, study):
     save_quick_fit(study)
     she = open_tab(study)

@@ -114,6 +114,7 @@ def test_every_tab_opens_and_fits_a_small_screen(window, study, open_study):
     assert needed.width() <= 1280 and needed.height() <= 660
 
 
+@pytest.mark.slow
 def test_a_recent_study_reopens_by_keyboard(qtbot, window, study, open_study):
     open_study(study)
     action(window, "Close study").trigger()
@@ -179,6 +180,7 @@ def test_a_damaged_database_without_a_backup_is_no_dead_end(
     assert codes(study) == []
 
 
+@pytest.mark.slow
 def test_an_interrupted_listener_is_ready_to_resume_on_opening(window, study, open_study):
     run_listener(study, stop_after=2)
     open_study(study)
@@ -215,6 +217,7 @@ def test_the_versions_can_be_reached_by_keyboard(qtbot, window, study, open_stud
     find(window, "Versions").click()
 
 
+@pytest.mark.slow
 def test_an_older_database_is_named_and_brought_together(
     qtbot, window, study, open_study, message_boxes
 ):
@@ -229,6 +232,7 @@ def test_an_older_database_is_named_and_brought_together(
     qtbot.waitUntil(window.view.health.isHidden, timeout=PATIENCE)
 
 
+@pytest.mark.slow
 def test_a_second_copy_is_chosen_missed_and_stopped(
     qtbot, window, study, open_study, tmp_path, monkeypatch, message_boxes
 ):

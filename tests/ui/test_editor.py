@@ -86,6 +86,7 @@ def test_typing_is_saved_with_no_further_step(qtbot, editor, workspace):
     assert f"Originally: {PAPERS_BLOCK.question}" in visible_text(editor)
 
 
+@pytest.mark.slow
 def test_merely_looking_changes_no_file(editor, study):
     files = [study.protocol_path, *study.questionnaires_folder.iterdir()]
     before = [path.read_bytes() for path in files]

@@ -63,6 +63,7 @@ def test_a_mendable_error_is_shown_as_it_is_and_not_logged(qtbot, process):
     ],
     ids=lambda error: type(error).__name__,
 )
+@pytest.mark.slow
 def test_an_error_keeps_its_class_and_its_cause(qtbot, process, error):
     job = Job(work.fail, error, process=process)
     assert run(qtbot, job) == ("failed", str(error))

@@ -3,6 +3,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from acousmatic.ui import preferences
 
 
@@ -18,6 +20,7 @@ def test_recent_studies_are_newest_first_without_repeats_or_vanished_folders(tmp
     assert preferences.recent_studies() == [one, two]
 
 
+@pytest.mark.slow
 def test_with_two_screens_the_listener_gets_the_other_unless_one_is_chosen(tmp_path):
     screens = [
         {"name": name, "x": x, "y": 0, "width": 1280, "height": 720}

@@ -69,6 +69,7 @@ def test_views_are_built_when_seen_and_fit_the_window(screen):
         assert "Not converged" not in visible_text(screen.views)
 
 
+@pytest.mark.slow
 def test_marks_stand_on_every_view(screen):
     dataset = replace(simulated_dataset(), origin="example")
     screen.show(replace(quick_results(dataset), dataset=dataset.without({"1": "slept"})))
