@@ -35,6 +35,8 @@ from tests.support.jack import HOST_API, PATIENCE_SECONDS, find_sound
 from tests.support.sounds import tone
 from tests.support.underflows import attempts, count_retry
 
+freezes_a_child = pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGSTOP")
+
 
 @pytest.fixture
 def player():
@@ -108,6 +110,7 @@ def test_a_device_that_comes_back_between_sounds_is_used_without_a_fault(jack_se
 
 
 @pytest.mark.slow
+@freezes_a_child
 def test_a_frozen_child_is_given_up_and_killed(player, monkeypatch):
     monkeypatch.setattr(player_module, "_OPENING_SECONDS", 0.2)
     player.play([Noise(1)])
@@ -120,6 +123,7 @@ def test_a_frozen_child_is_given_up_and_killed(player, monkeypatch):
 
 
 @pytest.mark.slow
+@freezes_a_child
 def test_devices_are_not_searched_until_a_closed_player_has_let_go(player):
     player.open(Booth())
     child = player._child._process

@@ -167,6 +167,8 @@ def _free_name():
 @contextmanager
 def private_server(folder, **settings):
     """A running server, which is the only one that processes started meanwhile can see."""
+    if os.name == "nt":
+        pytest.skip("PortAudio for Windows has no JACK host API")
     with _free_name() as name, pytest.MonkeyPatch.context() as patch:
         patch.setenv("JACK_DEFAULT_SERVER", name)
         patch.setenv("JACK_NO_START_SERVER", "1")
