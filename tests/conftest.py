@@ -9,6 +9,8 @@ import pytest
 from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if os.name == "nt":  # where the off-screen platform finds no fonts by itself
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -39,6 +41,24 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("ACOUSMATIC_HOME", str(home))
     return home
+
+
+@pytest.fixture(scope="session", autouse=True)
+def file_dialog_history():
+    """On Windows Qt keeps it in the registry, which cannot be moved, so it is put back."""
+    if os.name != "nt" or "PySide6" not in sys.modules:
+        yield
+        return
+    from PySide6.QtCore import QSettings
+
+    kept = QSettings(QSettings.Scope.UserScope, "QtProject")
+    kept.beginGroup("FileDialog")
+    before = {key: kept.value(key) for key in kept.allKeys()}
+    yield
+    kept.remove("")
+    for key, value in before.items():
+        kept.setValue(key, value)
+    kept.sync()
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -253,7 +253,7 @@ def test_different_sounds_wait_for_her_say(open_tab, study):
 
 
 def test_a_table_reopens_with_its_fit_and_its_exclusions(open_tab, empty_study, tmp_path):
-    table = write_table(tmp_path / "R&D <b>.csv", two_camps(4, 1))
+    table = write_table(tmp_path / "R&D &lt;b&gt;.csv", two_camps(4, 1))
     save_quick_fit(empty_study, read_source(table).without({"P5": "contrary"}))
     she = open_tab(empty_study)
     she.open_file("Open a table", table)
