@@ -1,7 +1,6 @@
 import json
 import os
 import random
-import shlex
 import signal
 import subprocess
 import sys
@@ -24,7 +23,7 @@ from tests.support.answers import (
     two_camps,
     write_table,
 )
-from tests.support.cli import run_cli
+from tests.support.cli import run_cli, split_command
 from tests.support.studies import make_study, run_listener
 
 
@@ -116,7 +115,7 @@ def test_the_reproducing_command_carries_every_setting(tmp_path, sampling):
     model = {"groups": 2, "distance": "kendall", "mistakes": "logistic", "ties": "coin"}
     settings = Settings(priors=priors, seed=0, **model, **sampling)
 
-    found = as_json(*shlex.split(reproducing_command("fit", dataset, settings))[1:])
+    found = as_json(*split_command(reproducing_command("fit", dataset, settings))[1:])
 
     assert found["settings"] == asdict(settings)
     assert (found["fingerprint"], found["left_out"]) == (dataset.fingerprint, dataset.left_out)

@@ -1,5 +1,4 @@
 import json
-import shlex
 
 import pytest
 
@@ -11,7 +10,7 @@ from acousmatic.results.source import read_source
 from acousmatic.study.folder import Study
 from acousmatic.tables.options import Filter, ReadOptions
 from tests.support.answers import QUICK
-from tests.support.cli import run_cli
+from tests.support.cli import run_cli, split_command
 from tests.support.sounds import write_short_stimuli
 from tests.support.tables import saved
 
@@ -102,7 +101,7 @@ def test_the_command_of_each_part_reads_that_part(tmp_path, monkeypatch):
     assert len({part.fingerprint for part in parts}) == 4
     for part in parts:
         command = reproducing_command("describe", part, ReadOptions()).replace("\\", "/")
-        assert described(*shlex.split(command)[2:])["fingerprint"] == part.fingerprint
+        assert described(*split_command(command)[2:])["fingerprint"] == part.fingerprint
 
 
 def test_a_clicked_sound_is_of_the_material_on_show(tmp_path):

@@ -1,5 +1,6 @@
 """The lab's own files as a study's sounds."""
 
+import os
 import shutil
 
 import numpy as np
@@ -162,6 +163,7 @@ def test_a_copy_replaced_by_hand_gets_a_new_gain(study, write):
     assert clip_loudness(load_stimuli(study).test[0].clip) == pytest.approx(-23, abs=0.02)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot hold originals with these names")
 def test_the_copies_have_names_that_windows_and_macos_accept(study, write):
     files = ["one/a.wav", "two/A.wav", "aux.wav", "what?.wav"]
     sounds = [write(file, tone(300 + 100 * n, 0.5), name=f"S{n}") for n, file in enumerate(files)]

@@ -3,7 +3,6 @@
 import base64
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -21,7 +20,7 @@ from acousmatic.results.views.results import ViewOptions
 from acousmatic.ui.report.writing import write_report
 from acousmatic.wording import in_written_order, listed
 from tests.support.answers import write_table, write_two_attributes
-from tests.support.cli import run_cli
+from tests.support.cli import run_cli, split_command
 from tests.support.results import LONG_NAMES, VIEWS, quick_results, simulated_dataset
 from tests.support.studies import make_study, run_listener
 
@@ -101,7 +100,7 @@ def test_the_command_in_the_report_reproduces_it(answers, tmp_path):
     original = WebPage(tmp_path / "r.html")
     [command] = [text for text in original.texts if text.startswith("acousmatic report")]
     (tmp_path / "r.html").unlink()
-    assert run_cli(*shlex.split(command)[1:]).code == 0
+    assert run_cli(*split_command(command)[1:]).code == 0
     again = WebPage(tmp_path / "r.html")
     assert again.sources == original.sources
     undated = [[t for t in page.texts if "Written by" not in t] for page in (original, again)]
