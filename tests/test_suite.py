@@ -32,6 +32,8 @@ sys.meta_path.insert(0, Uninstalled())
 @pytest.fixture
 def run_pytest(tmp_path):
     """Returns the finished process, and which of the packages in `without` it tried to import."""
+    if os.name == "nt" and sys.flags.isolated:
+        pytest.skip("the embeddable Python for Windows ignores PYTHONPATH")
 
     def run(*arguments, cwd=CHECKOUT, without=(), **variables):
         record = tmp_path / "imports.txt"

@@ -230,7 +230,8 @@ def live_and_die(audit, generator, reports, *, silent):
 
     Half of the delays are no longer than a commit takes, since that is where a kill can hurt.
     """
-    context = multiprocessing.get_context("forkserver" if silent else "spawn")
+    forks = silent and "forkserver" in multiprocessing.get_all_start_methods()
+    context = multiprocessing.get_context("forkserver" if forks else "spawn")
     receiver, sender = context.Pipe(duplex=False)
     arguments = (audit.study.folder, sender, generator.getrandbits(32), silent)
     app = context.Process(target=run_app, args=arguments)
