@@ -35,6 +35,7 @@ class Pair(NamedTuple):
     "wording": "def title(): return 'Scores'",
 }
 PROGRAM = (
+    "import sys; sys.path.insert(0, '.');"  # the embeddable Python for Windows does not
     "from model.entry import Pair, score;"
     "print(score(Pair(winner=21, loser=5)), len(score.stats.cache_hits))"
 )
