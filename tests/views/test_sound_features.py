@@ -6,6 +6,7 @@ import re
 import shlex
 from dataclasses import replace
 
+import PySide6  # noqa: F401 - the reports need the fixtures that come with Qt
 import pytest
 import soundfile
 
