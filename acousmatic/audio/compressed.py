@@ -157,6 +157,7 @@ def _frames(path: Path, container: InputContainer) -> Iterator[av.AudioFrame]:
         options["flags2"] = "+skip_manual"
     stream.codec_context.options = options
     begun = lost = False
+    due, rates = None, set()
     for packet in container.demux(stream):
         try:
             frames = packet.decode()
@@ -167,6 +168,10 @@ def _frames(path: Path, container: InputContainer) -> Iterator[av.AudioFrame]:
             lost |= begun and not bytes(packet).startswith(_TAGS)
             continue
         for frame in frames:
+            rates.add(frame.sample_rate)
+            # FFmpeg passes over damaged FLAC frames, which only the numbers of the rest show.
+            if container.format.name == "flac" and frame.pts is not None and len(rates) == 1:
+                lost, due = due not in (None, frame.pts), frame.pts + frame.samples
             if lost:
                 raise broken_off(path)
             begun = True

@@ -2,7 +2,9 @@
 
 import re
 import struct
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, Literal
@@ -88,7 +90,25 @@ def ogg_channel_map(path: Path, channels: int) -> ChannelMap:
     return ChannelMap(convention="ambix" if family == 2 else None)
 
 
+def _flac_changes_depth(path: Path) -> bool:
+    """Decoders take this for damage. Each frame's header states its depth."""
+    with suppress(OSError), path.open("rb") as file:
+        if file.read(4) == b"fLaC":
+            while len(block := file.read(4)) == 4:
+                file.seek(int.from_bytes(block[1:]), 1)
+                if block[0] & 0x80:  # the last block of metadata
+                    break
+            frames = file.read(2**24)
+            # Other bytes begin as a frame does about once in so many, so a few are chance.
+            fourth_bytes = re.findall(re.escape(frames[:3]) + b"(.)", frames, re.DOTALL)
+            depths = Counter(byte[0] & 0x0E for byte in fourth_bytes if frames[0] == 0xFF)
+            return sum(count >= 5 for count in depths.values()) > 1
+    return False
+
+
 def broken_off(path: Path) -> UserError:
+    if _flac_changes_depth(path):
+        return UserError(f"{path.name} changes its bit depth on the way. Export it again.")
     return UserError(f"{path.name} is truncated or damaged: it cannot be read to its end.")
 
 

@@ -1,5 +1,7 @@
 """What a file says of itself is used: its length, channel order, LFE and Ambisonic convention."""
 
+import re
+
 import numpy as np
 import pytest
 import soundfile
@@ -179,3 +181,19 @@ def test_fuma_is_known_by_its_header_whatever_the_file_is_called(tmp_path):
 def test_four_channels_labelled_as_quad_may_be_ambisonics(tmp_path):
     file = open_sound_file(files.write_wavex(tmp_path / "a.wav", AMBIX_LEFT, 0x33))
     assert (stated_format(file), contradiction(file, "ambix")) == (None, None)
+
+
+def test_a_flac_that_changes_its_depth_is_not_called_damaged(tmp_path):
+    noise, path = np.random.default_rng(0).uniform(-0.5, 0.5, 81_920), tmp_path / "a.flac"
+    halves = []
+    for subtype in ("PCM_16", "PCM_24"):
+        soundfile.write(path, noise, 48_000, subtype)
+        content = path.read_bytes()
+        starts = [each.start() for each in re.finditer(b"\xff\xf8\xca", content)]
+        halves.append((content[: starts[10]], content[starts[10] :]))
+    (start, rest), (_, deeper) = halves
+    start = start[:22] + bytes(4) + start[26:]  # as a stream, which states no length
+    spoilt = rest[:9000] + bytes(9000) + rest[18_000:]
+    for ending, cause in ((deeper, "changes its bit depth"), (spoilt, "damaged")):
+        path.write_bytes(start + ending)
+        assert cause in check_clip(Clip(path, "mono")).problems[0]
